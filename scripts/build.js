@@ -1,0 +1,44 @@
+// Compiles the kernels to WebAssembly, then the TypeScript that calls them.
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import asc from 'assemblyscript/asc';
+import binaryen from 'assemblyscript/binaryen';
+
+const KERNEL_FOLDER = 'src/kernels/assembly';
+
+async function compileKernels() {
+  // Every file at the top of the folder is an entry: what it exports, the module exports. Helpers live in lib/.
+  const entries = readdirSync(KERNEL_FOLDER).filter((name) => name.endsWith('.ts'));
+  const flags = `--outFile kernels.wasm --bindings esm -O3 --noAssert --runtime stub --use abort= --enable simd,threads
+    --importMemory --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536`.split(/\s+/);
+  const files = {};
+  const { error } = await asc.main([...entries.map((name) => `${KERNEL_FOLDER}/${name}`), ...flags], {
+    stderr: process.stderr,
+    writeFile: (name, contents) => void (files[name] = contents),
+  });
+  if (error) process.exit(1);
+  return { wasm: inlineHelpers(files['kernels.wasm']), types: files['kernels.d.ts'] };
+}
+
+// Node 20 does not inline WebAssembly calls, and AssemblyScript's @inline is no TypeScript that the linters can read.
+function inlineHelpers(wasm) {
+  const module = binaryen.readBinary(wasm);
+  const { SIMD128, Atomics, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, MutableGlobals } =
+    binaryen.Features;
+  module.setFeatures(SIMD128 | Atomics | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | MutableGlobals);
+  binaryen.setFlexibleInlineMaxSize(400);
+  module.runPasses(['inlining-optimizing', 'inlining-optimizing', 'remove-unused-module-elements']);
+  return module.emitBinary();
+}
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const { wasm, types } = await compileKernels();
+rmSync('dist', { recursive: true, force: true });
+mkdirSync('dist/kernels', { recursive: true });
+writeFileSync('dist/kernels/kernels.wasm', wasm);
+for (const folder of ['src', 'dist']) writeFileSync(`${folder}/kernels/wasm.d.ts`, types);
+
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+process.exit(spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status ?? 1);

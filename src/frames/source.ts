@@ -1,0 +1,24 @@
+import type { FrameFormat } from './picture.js';
+
+/** Where a frame stood in the input. */
+export interface FrameStamp {
+  /** From 0 in a video, and the number in the file's name in a numbered folder. */
+  number: number;
+  /** Seconds from the input's first frame. */
+  time: number;
+}
+
+/** Frames in order, pulled one at a time, so that a slow consumer slows the decoder. */
+export interface FrameSource {
+  readonly format: FrameFormat;
+  /** Nominal frames a second of what `read` gives, so after any step. */
+  readonly fps: number;
+  /** How many frames are likely to come. Containers lie, so it is a hint for progress and early refusals. */
+  readonly expectedFrames?: number;
+  /**
+   * Fills `into`, a view of `frameBytes(format)` bytes of the workspace's memory, with the next frame.
+   * Gives undefined after the last. One call at a time.
+   */
+  read(into: Uint8Array): Promise<FrameStamp | undefined>;
+  close(): Promise<void>;
+}
