@@ -1,0 +1,47 @@
+import type { Picture } from '../frames/picture.js';
+
+/** `full` is BT.601 luma in 0..255. `studio` is the same in 16..235, as SBI's own scripts take it. */
+export type Luma = 'full' | 'studio';
+
+/** One byte a pixel, row by row. */
+export interface GrayFrame {
+  width: number;
+  height: number;
+  data: Uint8Array;
+}
+
+function levelOf(thousandths: number, luma: Luma): number {
+  return Math.round(luma === 'full' ? thousandths / 1000 : 16 + (219 * thousandths) / 255000);
+}
+
+function mapLevels(frame: GrayFrame, map: (level: number) => number): GrayFrame {
+  const table = Uint8Array.from({ length: 256 }, (_, level) => map(level));
+  const data = new Uint8Array(frame.data.length);
+  for (let index = 0; index < data.length; index++) data[index] = table[frame.data[index]];
+  return { ...frame, data };
+}
+
+/** The gray levels that scores are taken on. The result may share the picture's memory. */
+export function grayLevels({ width, height, layout, data }: Picture, luma: Luma = 'full'): GrayFrame {
+  if (layout !== 'rgb') {
+    const plane = { width, height, data: data.subarray(0, width * height) };
+    return luma === 'full' ? plane : mapLevels(plane, (level) => levelOf(1000 * level, luma));
+  }
+  const gray = new Uint8Array(width * height);
+  for (let index = 0, at = 0; index < gray.length; index++, at += 3) {
+    gray[index] = levelOf(299 * data[at] + 587 * data[at + 1] + 114 * data[at + 2], luma);
+  }
+  return { width, height, data: gray };
+}
+
+/** Maps the frame's own darkest and brightest levels onto 0 and 255. A flat frame stays as it is. */
+export function stretch(frame: GrayFrame): GrayFrame {
+  const { data } = frame;
+  let low = 255;
+  let high = 0;
+  for (let index = 0; index < data.length; index++) {
+    if (data[index] < low) low = data[index];
+    if (data[index] > high) high = data[index];
+  }
+  return low === high ? frame : mapLevels(frame, (level) => Math.round((255 * (level - low)) / (high - low)));
+}
