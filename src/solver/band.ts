@@ -1,13 +1,10 @@
-export type TransformName = 'dct' | 'dft' | 'dst' | 'u3';
-export type Shape = 'surj' | 'inv' | 'inj';
+import { McurError } from '../errors.js';
+import { leadingEigenvectors } from '../tensor/eigenvectors.js';
+import { adjoint, type DenseMatrix, leadingRows } from '../tensor/matrix.js';
+import { fullRankPseudoinverse } from '../tensor/svd.js';
+import { type Shape, transformCorner, type TransformName, transformSize } from '../tensor/transforms.js';
 
-/** Row-major. `imaginary` is undefined for a real matrix. */
-export interface DenseMatrix {
-  rows: number;
-  columns: number;
-  real: Float64Array;
-  imaginary?: Float64Array;
-}
+export type { DenseMatrix, Shape, TransformName };
 
 export interface MapChoice {
   /** A named map, or the user's own matrix with one column a frame. */
@@ -21,4 +18,55 @@ export interface MapChoice {
 export interface Band {
   forward: DenseMatrix;
   backward: DenseMatrix;
+}
+
+export interface BandOptions {
+  /** The p × p inner products of the frames, which `u3` needs. */
+  gram?: Float64Array;
+  /** Each row of the DFT stands for its conjugate too, so the real part of the way back has the full amplitude. */
+  conjugatePairs?: boolean;
+}
+
+/** The solvers work in float32, where anything smaller is lost in rounding. */
+const RANK_TOLERANCE = 1e-7;
+
+const pseudoinverses = new WeakMap<DenseMatrix, DenseMatrix>();
+
+function userBand(matrix: DenseMatrix, slices: number, frames: number): Band {
+  if (matrix.columns !== frames) {
+    throw new McurError(
+      `--M: expected a matrix with ${frames} columns, one a frame, but got ${matrix.rows} × ${matrix.columns}; ` +
+        'change the matrix, or choose frames with --start, --end or --step',
+    );
+  }
+  const pseudoinverse = pseudoinverses.get(matrix) ?? fullRankPseudoinverse(matrix, '--M', RANK_TOLERANCE);
+  pseudoinverses.set(matrix, pseudoinverse);
+  const kept = Math.min(slices, matrix.rows);
+  return { forward: leadingRows(matrix, kept), backward: adjoint(leadingRows(adjoint(pseudoinverse), kept)) };
+}
+
+/** The part of the map that carries the background. It has fewer than `slices` rows where M has no more. */
+export function keptBand({ transform, shape, slices }: MapChoice, frames: number, options: BandOptions = {}): Band {
+  if (typeof transform !== 'string') return userBand(transform, slices, frames);
+  if (transform === 'u3') {
+    if (!options.gram) throw new Error('u3 needs the Gram matrix of the frames');
+    // The rows that `inj` adds are zero, so they carry nothing.
+    const forward = leadingEigenvectors(options.gram, Math.min(slices, frames)).rows;
+    return { forward, backward: adjoint(forward) };
+  }
+
+  const size = transformSize(shape, frames);
+  const paired = transform === 'dft' && options.conjugatePairs;
+  const kept = Math.min(slices, paired ? Math.floor(size / 2) + 1 : size);
+  const forward = transformCorner(transform, size, kept, frames);
+  const backward = adjoint(forward);
+  if (paired) {
+    for (let at = 0; at < backward.real.length; at++) {
+      const slice = at % kept;
+      if (slice === 0 || 2 * slice === size) continue;
+      backward.real[at] *= 2;
+      backward.imaginary![at] *= 2;
+    }
+  }
+  return { forward, backward };
 }
