@@ -12,7 +12,9 @@ async function compileKernels() {
   // Every file at the top of the folder is an entry: what it exports, the module exports. Helpers live in lib/.
   const entries = readdirSync(KERNEL_FOLDER).filter((name) => name.endsWith('.ts'));
   const flags = `--outFile kernels.wasm --bindings esm -O3 --noAssert --runtime stub --use abort= --enable simd,threads
-    --importMemory --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536`.split(/\s+/);
+    --importMemory --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536 --disableWarning 112`.split(
+    /\s+/,
+  );
   const files = {};
   const { error } = await asc.main([...entries.map((name) => `${KERNEL_FOLDER}/${name}`), ...flags], {
     stderr: process.stderr,
