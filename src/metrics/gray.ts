@@ -1,4 +1,6 @@
+import { convertPicture } from '../frames/convert.js';
 import type { Picture } from '../frames/picture.js';
+import type { Heap } from '../kernels/heap.js';
 
 /** `full` is BT.601 luma in 0..255. `studio` is the same in 16..235, as SBI's own scripts take it. */
 export type Luma = 'full' | 'studio';
@@ -10,10 +12,6 @@ export interface GrayFrame {
   data: Uint8Array;
 }
 
-function levelOf(thousandths: number, luma: Luma): number {
-  return Math.round(luma === 'full' ? thousandths / 1000 : 16 + (219 * thousandths) / 255000);
-}
-
 function mapLevels(frame: GrayFrame, map: (level: number) => number): GrayFrame {
   const table = Uint8Array.from({ length: 256 }, (_, level) => map(level));
   const data = new Uint8Array(frame.data.length);
@@ -22,14 +20,17 @@ function mapLevels(frame: GrayFrame, map: (level: number) => number): GrayFrame 
 }
 
 /** The gray levels that scores are taken on. The result may share the picture's memory. */
-export function grayLevels({ width, height, layout, data }: Picture, luma: Luma = 'full'): GrayFrame {
+export function grayLevels(heap: Heap, picture: Picture, luma: Luma = 'full'): GrayFrame {
+  const { width, height, layout, data } = picture;
+  const studio = (level: number): number => Math.round(16 + (219 * level) / 255);
   if (layout !== 'rgb') {
     const plane = { width, height, data: data.subarray(0, width * height) };
-    return luma === 'full' ? plane : mapLevels(plane, (level) => levelOf(1000 * level, luma));
+    return luma === 'full' ? plane : mapLevels(plane, studio);
   }
+  if (luma === 'full') return convertPicture(picture, 'gray', heap);
   const gray = new Uint8Array(width * height);
   for (let index = 0, at = 0; index < gray.length; index++, at += 3) {
-    gray[index] = levelOf(299 * data[at] + 587 * data[at + 1] + 114 * data[at + 2], luma);
+    gray[index] = studio(0.299 * data[at] + 0.587 * data[at + 1] + 0.114 * data[at + 2]);
   }
   return { width, height, data: gray };
 }

@@ -80,14 +80,14 @@ describe('gray levels', () => {
   const colours = { width: 5, height: 1, layout: 'rgb', data };
 
   it('are BT.601 luma, in full or studio range', () => {
-    expect([...grayLevels(colours).data]).toEqual([76, 150, 29, 255, 0]);
-    expect([...grayLevels(colours, 'studio').data]).toEqual([81, 145, 41, 235, 16]);
+    expect([...grayLevels(heap, colours).data]).toEqual([76, 150, 29, 255, 0]);
+    expect([...grayLevels(heap, colours, 'studio').data]).toEqual([81, 145, 41, 235, 16]);
   });
 
   it('come from the first plane of a planar picture', () => {
     const picture = { width: 2, height: 1, layout: 'yuv420', data: Uint8Array.of(0, 128, 7, 9) };
-    expect([...grayLevels(picture).data]).toEqual([0, 128]);
-    expect([...grayLevels(picture, 'studio').data]).toEqual([16, 126]);
+    expect([...grayLevels(heap, picture).data]).toEqual([0, 128]);
+    expect([...grayLevels(heap, picture, 'studio').data]).toEqual([16, 126]);
   });
 
   it('stretch to 0..255, unless the frame is flat', () => {
