@@ -1,6 +1,6 @@
 // Products of row-major float32 matrices. Steps are in bytes. A tile that overhangs an edge repeats the last row, or
 // reads up to 28 bytes past a row's end, and stores only what is inside.
-import { addProduct, scale, sumLanes } from './lib/vectors';
+import { addProduct, addScaled, scale, sumLanes } from './lib/vectors';
 
 function storeEight(target: usize, low: v128, high: v128, count: usize): void {
   if (count >= 4) {
@@ -150,4 +150,9 @@ export function scaledCopy(
       }
     }
   }
+}
+
+/** target += factor · source */
+export function addScaledFloats(target: usize, source: usize, factor: f32, count: usize): void {
+  addScaled(target, source, factor, count);
 }

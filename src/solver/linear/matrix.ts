@@ -90,3 +90,16 @@ export function pickColumns(
   }
   return into;
 }
+
+/**
+ * `allocateMatrix` with zeros after each row, up to an odd number of cache lines. Kernels may work in whole vectors,
+ * and the rows of a narrow tile do not compete for one set of the cache.
+ */
+export function allocatePadded(heap: Heap, rows: number, columns: number): Matrix {
+  const step = 64 * (Math.ceil(columns / 16) | 1);
+  return matrixAt(heap.allocate(rows * step), rows, columns, step);
+}
+
+export function rowAddress({ address, step }: Matrix, row: number): Address {
+  return address + row * step;
+}

@@ -63,3 +63,13 @@ export function rotate(a: usize, b: usize, cosine: f32, sine: f32, length: usize
     store<f32>(b + at, sine * first + cosine * second);
   }
 }
+
+/** Four bytes as f32. */
+export function loadLevels(bytes: usize): v128 {
+  return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(bytes))));
+}
+
+/** Each lane held within ±limit. */
+export function clip(values: v128, limit: v128): v128 {
+  return f32x4.pmin(f32x4.pmax(values, f32x4.neg(limit)), limit);
+}
