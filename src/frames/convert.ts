@@ -47,6 +47,9 @@ export function convertFrame(from: FrameFormat, source: Address, layout: Layout,
   const [y, cb, cr] = planesOf(from, source);
   const [, targetCb, targetCr] = planesOf(to, target);
   const fullChroma = (): Address => heap.temporary(pixels);
+  const halve = (plane: Address, half: Address): void =>
+    kernels.halvePlane(plane, width, height, half, (width + 1) >> 1, (height + 1) >> 1);
+  const double = (half: Address, plane: Address): void => kernels.doubleChroma(half, plane, width, height);
 
   if (from.layout === layout) return kernels.copyBytes(target, source, frameBytes(to));
   if (from.layout === 'rgb') {
@@ -54,22 +57,22 @@ export function convertFrame(from: FrameFormat, source: Address, layout: Layout,
     if (layout === 'yuv444') return kernels.rgbToYuv444(source, target, targetCb, targetCr, pixels);
     const [fullCb, fullCr] = [fullChroma(), fullChroma()];
     kernels.rgbToYuv444(source, target, fullCb, fullCr, pixels);
-    kernels.halveChroma(fullCb, targetCb, width, height);
-    return kernels.halveChroma(fullCr, targetCr, width, height);
+    halve(fullCb, targetCb);
+    return halve(fullCr, targetCr);
   }
   if (layout === 'rgb') {
     if (from.layout === 'gray') return kernels.grayToRgb(source, target, pixels);
     if (from.layout === 'yuv444') return kernels.yuv444ToRgb(y, cb, cr, target, pixels);
     const [fullCb, fullCr] = [fullChroma(), fullChroma()];
-    kernels.doubleChroma(cb, fullCb, width, height);
-    kernels.doubleChroma(cr, fullCr, width, height);
+    double(cb, fullCb);
+    double(cr, fullCr);
     return kernels.yuv444ToRgb(y, fullCb, fullCr, target, pixels);
   }
 
   kernels.copyBytes(target, y, pixels);
   if (layout === 'gray') return;
   if (from.layout === 'gray') return kernels.fillBytes(targetCb, NEUTRAL_CHROMA, frameBytes(to) - pixels);
-  const resample = layout === 'yuv420' ? kernels.halveChroma : kernels.doubleChroma;
-  resample(cb, targetCb, width, height);
-  resample(cr, targetCr, width, height);
+  const resample = layout === 'yuv420' ? halve : double;
+  resample(cb, targetCb);
+  resample(cr, targetCr);
 }

@@ -1,6 +1,7 @@
 // Conversions among full-range 8-bit layouts. `rgb` is packed R, G, B; the others are planes. `count` is in pixels.
 // Each kernel may read a vector past its input, and writes nothing past its output.
-import { loadCentred, storeUpTo, timesQ14 } from './lib/lanes';
+import { storeUpTo } from './lib/bytes';
+import { loadCentred, timesQ14 } from './lib/lanes';
 
 /** One channel of eight packed pixels as 16-bit lanes. `head` has their bytes 0 to 15, and `tail` 8 to 23. */
 function channel(head: v128, tail: v128, index: i16): v128 {
@@ -37,7 +38,7 @@ function chroma(own: v128, other: v128, green: v128, weight: i16): v128 {
   return i16x8.add(i16x8.shr_s(i16x8.add(i16x8.sub(half, rest), i16x8.splat(64)), 7), i16x8.splat(128));
 }
 
-function storeEight(target: usize, words: v128, count: isize): void {
+function storeEight(target: usize, words: v128, count: i32): void {
   const bytes = i8x16.narrow_i16x8_u(words, words);
   if (count >= 8) v128.store64_lane(target, bytes, 0);
   else storeUpTo(target, bytes, count);
@@ -106,22 +107,6 @@ export function rgbToRgba(rgb: usize, alpha: usize, rgba: usize, count: i32): vo
     const colours = v128.load(rgb + 3 * at);
     const packed = i8x16.shuffle(colours, v128.load(alpha + at), 0, 1, 2, 16, 3, 4, 5, 17, 6, 7, 8, 18, 9, 10, 11, 19);
     storeUpTo(rgba + 4 * at, packed, 4 * (count - at));
-  }
-}
-
-/** Rounded means of 2 × 2 blocks of a width × height plane. An odd last row or column counts twice. */
-export function halveChroma(source: usize, target: usize, width: i32, height: i32): void {
-  const halfWidth = (width + 1) >> 1;
-  for (let row = 0; row < height; row += 2, target += halfWidth) {
-    const upper = source + row * width;
-    const lower = row + 1 < height ? upper + width : upper;
-    for (let at = 0; at < halfWidth; at += 8) {
-      const above = i16x8.extadd_pairwise_i8x16_u(v128.load(upper + 2 * at));
-      const sum = i16x8.add(above, i16x8.extadd_pairwise_i8x16_u(v128.load(lower + 2 * at)));
-      storeEight(target + at, i16x8.shr_u(i16x8.add(sum, i16x8.splat(2)), 2), halfWidth - at);
-    }
-    if (width & 1)
-      store<u8>(target + halfWidth - 1, (<u32>load<u8>(upper + width - 1) + load<u8>(lower + width - 1) + 1) >> 1);
   }
 }
 

@@ -1,0 +1,79 @@
+import type { Address, Heap } from '../kernels/heap.js';
+import { convertFrame, planesOf } from './convert.js';
+import { type Matrix, toFullRange } from './levels.js';
+import { type FrameFormat, frameBytes, type Layout } from './picture.js';
+
+/** A frame as a decoder or a file has it, before it becomes a picture. */
+export interface RawFormat {
+  width: number;
+  height: number;
+  layout: Layout | 'yuv422' | 'yuv411';
+  /** Bytes, little-endian 16-bit words or float32. */
+  sample: 'u8' | 'u16' | 'f32';
+  /** The value of a deep sample that becomes 255. Undefined where only the samples themselves can tell. */
+  white?: number;
+  limited?: boolean;
+  matrix?: Matrix;
+}
+
+const SAMPLE_BYTES = { u8: 1, u16: 2, f32: 4 };
+/** Layouts whose chroma planes have the full height, and this many times less width. */
+const NARROWING = { yuv422: 2, yuv411: 4 };
+
+/** `white` for video of this depth. Limited range gains its extra bits by a shift, and full range by a stretch. */
+export function videoWhite(bits: number, limited: boolean): number {
+  return limited ? 255 * 2 ** (bits - 8) : 2 ** bits - 1;
+}
+
+export function sampleCount({ width, height, layout }: RawFormat): number {
+  if (layout === 'yuv422' || layout === 'yuv411') return (width + 2 * Math.ceil(width / NARROWING[layout])) * height;
+  return frameBytes({ width, height, layout });
+}
+
+export function rawBytes(raw: RawFormat): number {
+  return sampleCount(raw) * SAMPLE_BYTES[raw.sample];
+}
+
+/** The format that holds all of a raw frame's colour. */
+export function nearestFormat({ width, height, layout }: RawFormat): FrameFormat {
+  return { width, height, layout: layout === 'yuv422' || layout === 'yuv411' ? 'yuv444' : layout };
+}
+
+/** The largest sample of a deep frame, or NaN if one is not finite. */
+export function largestSample(raw: RawFormat, frame: Address, { kernels }: Heap): number {
+  return (raw.sample === 'u16' ? kernels.largestWord : kernels.largestFloat)(frame, sampleCount(raw));
+}
+
+function widenChroma(format: FrameFormat, narrowing: number, source: Address, heap: Heap): Address {
+  const { width, height } = format;
+  const [narrow, half] = [Math.ceil(width / narrowing), Math.ceil(width / 2)];
+  const target = heap.temporary(frameBytes(format));
+  const halfRow = heap.temporary(half);
+  heap.kernels.copyBytes(target, source, width * height);
+  const [, chroma] = planesOf(format, target);
+  for (let row = 0; row < 2 * height; row++) {
+    const from = source + width * height + row * narrow;
+    if (narrowing === 4) heap.kernels.doubleChroma(from, halfRow, half, 1);
+    heap.kernels.doubleChroma(narrowing === 4 ? halfRow : from, chroma + row * width, width, 1);
+  }
+  return target;
+}
+
+/**
+ * Turns the raw frame at `source`, which it overwrites, into a picture at `target`. The two may be one address if
+ * the layout stays the same.
+ */
+export function developFrame(raw: RawFormat, source: Address, layout: Layout, target: Address, heap: Heap): void {
+  const format = nearestFormat(raw);
+  heap.scope(() => {
+    if (raw.sample !== 'u8') {
+      const narrow = raw.sample === 'u16' ? heap.kernels.narrowWords : heap.kernels.narrowFloats;
+      narrow(source, source, sampleCount(raw), 255 / (raw.white ?? 65535));
+    }
+    if (raw.layout === 'yuv422' || raw.layout === 'yuv411') {
+      source = widenChroma(format, NARROWING[raw.layout], source, heap);
+    }
+    if (raw.layout !== 'rgb') toFullRange(format, source, raw.limited ?? false, raw.matrix ?? 'bt601', heap);
+    if (source !== target) convertFrame(format, source, layout, target, heap);
+  });
+}

@@ -1,0 +1,67 @@
+import { convertPicture } from '../frames/convert.js';
+import type { Picture } from '../frames/picture.js';
+import { Workspace } from '../kernels/workspace.js';
+import type { MediaContext } from './context.js';
+import { chooseCodec } from './writers/codecs.js';
+import { encoderThreads, openEncoder } from './writers/encoder.js';
+import { MAX_IMAGES_AT_ONCE, pngFolderWriter, writePng } from './writers/png.js';
+import { fileSink, stdoutSink } from './writers/sinks.js';
+import { npyWriter, y4mWriter } from './writers/uncompressed.js';
+import type { VideoSpec, VideoWriter } from './writers/video-writer.js';
+
+export { ClosedPipeError } from './faults.js';
+export type { VideoSpec, VideoWriter };
+
+/**
+ * `alpha`: a foreground is transparent outside the mask. `lossless`: a background comes back exactly.
+ * `rgb`: colour is stored as RGB, so pictures are best given that way. `folder`: the path names a folder of images.
+ */
+export const VIDEO_FORMATS = {
+  '.mp4': { alpha: false, lossless: false, rgb: false, folder: false },
+  '.mkv': { alpha: false, lossless: true, rgb: true, folder: false },
+  '.webm': { alpha: true, lossless: false, rgb: false, folder: false },
+  '.mov': { alpha: true, lossless: false, rgb: false, folder: false },
+  '.y4m': { alpha: false, lossless: true, rgb: false, folder: false },
+  '.npy': { alpha: false, lossless: true, rgb: true, folder: false },
+  '.png': { alpha: true, lossless: true, rgb: true, folder: true },
+} as const;
+
+export type VideoExtension = keyof typeof VIDEO_FORMATS;
+
+/** The extension decides the format, whatever the path ends with. Standard output takes Y4M. */
+export type VideoTarget = { path: string; extension: VideoExtension } | 'stdout';
+
+const FFMPEG_BYTES = 60 * 2 ** 20;
+const SHARP_BYTES = 40 * 2 ** 20;
+
+export async function openVideoWriter(
+  target: VideoTarget,
+  spec: VideoSpec,
+  context: MediaContext,
+): Promise<VideoWriter> {
+  const { heap } = context.workspace;
+  if (spec.kind === 'mask') spec = { ...spec, format: { ...spec.format, layout: 'gray' } };
+  if (target === 'stdout') return y4mWriter(stdoutSink(context.signal), spec, heap);
+  const { path, extension } = target;
+  if (extension === '.y4m') return y4mWriter(await fileSink(path), spec, heap);
+  if (extension === '.npy') return npyWriter(await fileSink(path), spec, heap);
+  if (extension === '.png') return pngFolderWriter(path, spec, context);
+  return openEncoder(path, chooseCodec(extension, spec), spec, context);
+}
+
+/** About the most memory that a writer takes, with its ffmpeg. */
+export function writerMemory(extension: VideoExtension | 'stdout', spec: VideoSpec, threads: number): number {
+  const pixels = spec.format.width * spec.format.height;
+  const packing = (spec.kind === 'mask' ? 1 : 4) * pixels;
+  if (extension === 'stdout' || extension === '.y4m' || extension === '.npy') return packing;
+  if (extension === '.png') return SHARP_BYTES + packing * (1 + 4 * Math.min(threads, MAX_IMAGES_AT_ONCE));
+  const perThread = 6 * pixels * (encoderThreads(threads) - 1);
+  return FFMPEG_BYTES + packing + perThread + pixels * chooseCodec(extension, spec).bytesPerPixel;
+}
+
+/** Writes a PNG, whatever the path ends with. */
+export async function writeImage(path: string, picture: Picture): Promise<void> {
+  const isYuv = picture.layout === 'yuv420' || picture.layout === 'yuv444';
+  const data = isYuv ? convertPicture(picture, 'rgb', new Workspace(1).heap).data : new Uint8Array(picture.data);
+  await writePng(path, picture, data);
+}

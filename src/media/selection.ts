@@ -1,0 +1,45 @@
+import type { Size } from '../frames/resize.js';
+
+/** A frame's place in the input, counted from 0, or a time from the first frame. */
+export type Position = { frame: number } | { seconds: number };
+
+/** Which frames of an input to take, and in what form. */
+export interface Selection {
+  start?: Position;
+  /** Excluded. */
+  end?: Position;
+  step?: number;
+  scale?: number | Size;
+  /** The rate of an input that has none. */
+  fps?: number;
+  gray?: boolean;
+}
+
+export const DEFAULT_FPS = 25;
+/** Containers round their times, most often to a millisecond. */
+const TIME_TOLERANCE = 0.000_51;
+
+export function hasReached(position: Position, index: number, time: number): boolean {
+  return 'frame' in position ? index >= position.frame : time + TIME_TOLERANCE >= position.seconds;
+}
+
+/** The places of the first and the excluded last frame, among `count` that come at a steady rate. */
+export function selectedRange({ start, end }: Selection, count: number, fps: number): [first: number, end: number] {
+  const place = (position: Position): number =>
+    Math.min(
+      count,
+      'frame' in position ? position.frame : Math.max(0, Math.ceil((position.seconds - TIME_TOLERANCE) * fps)),
+    );
+  return [start ? place(start) : 0, end ? place(end) : count];
+}
+
+export function selectedCount(selection: Selection, count: number, fps: number): number {
+  const [first, end] = selectedRange(selection, count, fps);
+  return Math.max(0, Math.ceil((end - first) / (selection.step ?? 1)));
+}
+
+export function selectedIndices(selection: Selection, count: number): number[] {
+  const { fps = DEFAULT_FPS, step = 1 } = selection;
+  const [first] = selectedRange(selection, count, fps);
+  return Array.from({ length: selectedCount(selection, count, fps) }, (_, index) => first + index * step);
+}

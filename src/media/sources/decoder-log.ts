@@ -1,0 +1,123 @@
+import type { Matrix } from '../../frames/levels.js';
+import { MAX_SIDE } from '../faults.js';
+import type { LogLine } from '../ffmpeg-process.js';
+
+/** What ffmpeg says of the stream that it decodes. */
+export interface StreamFacts {
+  codec: string;
+  pixelFormat: string;
+  range?: 'tv' | 'pc';
+  matrix: Matrix;
+  /** The mean rate, to the two decimals that are printed. */
+  fps?: number;
+}
+
+/** Reported as errors, although every frame comes out whole. */
+const HARMLESS =
+  /SEI|APP fields|mmco: unref|co located POCs|number of reference frames|non.?monoton|Invalid UE golomb|VUI|Duplicate POC|timescale not set|stream \d+, (missing mandatory|contradictory)|Unknown entry|Missing key frame|Cannot find an index entry|Referenced QT chapter|could not find corresponding track|Invalid frame dimensions 0x0|Invalid timestamps/i;
+/** Reported as less than errors, although something was lost. */
+const HARMFUL = /^(Packet corrupt \(stream = (\d+)|concealing \d+)|corrupt (decoded frame|input packet)/;
+/** Faults of the file's end, which say nothing about the frames before it. */
+const CUT_SHORT = /ended prematurely|partial file|end of file|Truncating packet/i;
+
+const FAILURES: [RegExp, string][] = [
+  [
+    /exceeds specified max pixel|Picture size \d{5,}x|Picture size \d+x\d{5,}/,
+    `it exceeds the limit of ${MAX_SIDE} pixels a side; make a smaller copy`,
+  ],
+  [/moov atom not found/, 'it is not an MP4, or was cut off before its index was written; copy or export it again'],
+  [/matches no streams|does not contain any stream/, 'it has no video stream; give a video'],
+  [/not on whitelist/, 'it refers to something other than local files; download the video first'],
+  [/Decoder .*not found|no decoder found/i, 'this ffmpeg has no decoder for it; name a newer one with --ffmpeg'],
+];
+
+function parseStream(description: string): StreamFacts {
+  const [, pixelFormat = '', details = ''] = /, ([a-z]\w*)(?:\(([^)]*)\))?, \d+x\d+/.exec(description) ?? [];
+  const matrix = /(?:^|, )(bt709|bt2020|smpte240m)/.exec(details)?.[1] ?? 'bt601';
+  const [, rate, thousands] = /, ([\d.]+)(k?) fps/.exec(description) ?? [];
+  return {
+    codec: /^\w*/.exec(description)?.[0] ?? '',
+    pixelFormat,
+    range: /\b(tv|pc)\b/.exec(details)?.[1] as StreamFacts['range'],
+    matrix: matrix as Matrix,
+    fps: +rate * (thousands ? 1000 : 1) || undefined,
+  };
+}
+
+/** Follows a decoder's log, for the facts that its frames do not carry and for signs of damage. */
+export class DecoderLog {
+  /** The demuxer's names, such as `matroska,webm`. */
+  container = '';
+  seconds?: number;
+  /** Undefined until ffmpeg has chosen the stream. */
+  stream?: StreamFacts;
+  /** Settles when it has. */
+  readonly chosen: Promise<void>;
+  rejectsVsync = false;
+  private onChosen = (): void => {};
+  private streamIndex?: string;
+  private readonly descriptions = new Map<string, string>();
+  /** Complaints made while probing, when other streams are decoded too. The first of each origin is kept. */
+  private readonly early = new Map<string, string>();
+  private corruption?: string;
+  private cutShort?: string;
+  private knownFailure?: string;
+  private firstError?: string;
+
+  constructor() {
+    this.chosen = new Promise((resolve) => (this.onChosen = resolve));
+  }
+
+  readonly take = (line: LogLine): void => {
+    const { origin, text, isError } = line;
+    if (!this.stream && !origin) this.takeFacts(text);
+    this.knownFailure ??= origin || isError ? FAILURES.find(([pattern]) => pattern.test(text))?.[1] : undefined;
+    this.rejectsVsync ||= isError && text.startsWith("Unrecognized option 'vsync'");
+    const harm = origin || this.stream ? HARMFUL.exec(text) : null;
+    if (isError ? HARMLESS.test(text) : !harm) return;
+    if (isError) this.firstError ??= text;
+    if (this.stream && (harm?.[2] ?? this.streamIndex) === this.streamIndex) this.complain(text);
+    else if (isError && !this.early.has(origin)) this.early.set(origin, text);
+  };
+
+  /** What went wrong with the video. A bad end counts only for a reader that has come to it. */
+  damage(atEnd: boolean): string | undefined {
+    const text = this.corruption ?? (atEnd ? this.cutShort : undefined);
+    return text && `ffmpeg: ${tidy(text)}`;
+  }
+
+  /** Why no frame came, and what to do about it. */
+  failure(): string {
+    const detail = this.firstError ? ` (${tidy(this.firstError)})` : '';
+    return this.knownFailure ?? `ffmpeg finds no video frames in it${detail}; check that it is a video and plays`;
+  }
+
+  private complain(text: string): void {
+    if (CUT_SHORT.test(text)) this.cutShort ??= text;
+    else this.corruption ??= text;
+  }
+
+  private takeFacts(text: string): void {
+    this.container ||= /^Input #0, (\S+), from/.exec(text)?.[1] ?? '';
+    const duration = /^ {2}Duration: (\d+):(\d+):([\d.]+)/.exec(text);
+    if (duration) this.seconds = 3600 * +duration[1] + 60 * +duration[2] + +duration[3];
+    const video = /^ {2,4}Stream #0:(\d+)\S*: Video: (.*)/.exec(text);
+    if (video) this.descriptions.set(video[1], video[2]);
+    this.streamIndex = /^ {2}Stream #0:(\d+) -> #0:0/.exec(text)?.[1];
+    if (this.streamIndex === undefined) return;
+    this.stream = parseStream(this.descriptions.get(this.streamIndex) ?? '');
+    // The packets that were probed are decoded again, but not demuxed again.
+    const fromDemuxer = this.early.get(this.container);
+    if (fromDemuxer && this.container !== this.stream.codec) this.complain(fromDemuxer);
+    this.onChosen();
+  }
+}
+
+function tidy(text: string): string {
+  return text
+    .replace(/^(file|pipe):.*: /, '')
+    .replace(/\p{Cc}/gu, ' ')
+    .replace(/\.$/, '')
+    .trim()
+    .slice(0, 120);
+}

@@ -1,0 +1,143 @@
+import type { Writable } from 'node:stream';
+import { rawBytes, type RawFormat, videoWhite } from '../../frames/raw.js';
+import { PIPE_READER_BYTES, PipeReader } from '../byte-reader.js';
+import type { MediaContext } from '../context.js';
+import { checkSize, FormatError, MAX_SIDE, UndecodableError } from '../faults.js';
+import { FfmpegProcess } from '../ffmpeg-process.js';
+import { type NutFrame, NutReader } from '../nut-reader.js';
+import type { NutStream } from '../nut-writer.js';
+import { DecoderLog, type StreamFacts } from './decoder-log.js';
+import { frameData } from './frame-data.js';
+import type { RawFrame, RawSource } from './raw-source.js';
+
+/** The pixel formats that pass through the pipe as they are, by their NUT tags. ffmpeg brings others to the nearest. */
+const PIXEL_FORMATS: Record<string, [names: string, layout: RawFormat['layout'], bits: number]> = {
+  Y800: ['gray', 'gray', 8],
+  I420: ['yuv420p|yuvj420p', 'yuv420', 8],
+  Y42B: ['yuv422p|yuvj422p', 'yuv422', 8],
+  '444P': ['yuv444p|yuvj444p', 'yuv444', 8],
+  'RGB\x18': ['rgb24', 'rgb', 8],
+  'Y1\0\x0a': ['gray10le', 'gray', 10],
+  'Y1\0\x0c': ['gray12le', 'gray', 12],
+  'Y1\0\x10': ['gray16le', 'gray', 16],
+  'Y3\x0b\x0a': ['yuv420p10le', 'yuv420', 10],
+  'Y3\x0a\x0a': ['yuv422p10le', 'yuv422', 10],
+  'Y3\0\x0a': ['yuv444p10le', 'yuv444', 10],
+  RGB0: ['rgb48le', 'rgb', 16],
+};
+const FORMAT_NAMES = Object.values(PIXEL_FORMATS).map(([names]) => names);
+/** Equal ranges keep ffmpeg from touching the levels: its versions differ in when they would. */
+const FILTERS = `scale=in_range=tv:out_range=tv:flags=bicubic+accurate_rnd+full_chroma_int,format=${FORMAT_NAMES.join('|')}`;
+/** Decoders pad a frame before they compare it with their limit. */
+const MAX_PIXELS = (MAX_SIDE + 64) ** 2;
+const MAX_THREADS = 4;
+
+export interface DecoderInput {
+  /** Options that end with `-i` and its value. */
+  args: string[];
+  /** A file that ffmpeg gets as its standard input, or a function that writes to that. */
+  stdin?: number | ((stdin: Writable) => Promise<void>);
+  /** The input has times of our own making, which need no care. */
+  timesAreSound?: boolean;
+  frameLimit?: number;
+}
+
+export interface Decoder extends RawSource {
+  log: DecoderLog;
+  stream: NutStream;
+}
+
+/** About the most that a decoder of H.264 or HEVC holds, with its reference frames. */
+export function decoderMemory({ width, height }: { width: number; height: number }, threads: number): number {
+  return 60 * 2 ** 20 + PIPE_READER_BYTES + width * height * (24 + 4 * Math.min(threads, MAX_THREADS));
+}
+
+function decoderArguments(input: DecoderInput, passthrough: string, threads: number): string[] {
+  return [
+    ['-max_error_rate', '1', '-filter_threads', '1', '-protocol_whitelist', 'file,pipe'],
+    ['-threads', `${Math.min(threads, MAX_THREADS)}`, '-max_pixels', `${MAX_PIXELS}`, ...input.args],
+    // A capital V leaves out cover art.
+    ['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1', '-vf', FILTERS],
+    input.timesAreSound ? ['-copyts'] : [passthrough, 'passthrough'],
+    input.frameLimit ? ['-frames:v', `${input.frameLimit}`] : [],
+    ['-c:v', 'rawvideo', '-threads', '1', '-enc_time_base', '1:1000000'],
+    ['-f', 'nut', '-write_index', '0', '-flush_packets', '1', 'pipe:1'],
+  ].flat();
+}
+
+function rawFormat({ tag, width, height }: NutStream, facts: StreamFacts): RawFormat {
+  checkSize({ width, height });
+  if (!PIXEL_FORMATS[tag]) throw new FormatError(`ffmpeg gave the unknown pixel format ${JSON.stringify(tag)}`);
+  const [, layout, bits] = PIXEL_FORMATS[tag];
+  const full = facts.range === 'pc' || facts.pixelFormat.startsWith('yuvj');
+  const limited = layout === 'gray' ? facts.range === 'tv' : layout !== 'rgb' && !full;
+  const mayHoldFewerBits = bits === 16 && /16|48|64/.test(facts.pixelFormat);
+  const white = mayHoldFewerBits ? undefined : videoWhite(bits, limited);
+  return { width, height, layout, sample: bits > 8 ? 'u16' : 'u8', white, limited, matrix: facts.matrix };
+}
+
+async function start(input: DecoderInput, passthrough: string, context: MediaContext): Promise<Decoder> {
+  const { heap } = context.workspace;
+  const { stdin = 'ignore' } = input;
+  const log = new DecoderLog();
+  const args = decoderArguments(input, passthrough, context.threads);
+  const ffmpeg = new FfmpegProcess(args, [typeof stdin === 'function' ? 'pipe' : stdin, 'pipe'], context, log.take);
+  const { child } = ffmpeg;
+  if (!child.stdout || child.pid === undefined) throw await ffmpeg.outcome();
+  const reader = new PipeReader(child.stdout, heap, context.signal);
+  const nut = new NutReader(reader);
+  let feedFailure: unknown;
+  let atEnd = false;
+
+  if (typeof stdin === 'function' && child.stdin) {
+    // ffmpeg may stop reading for reasons of its own, which its exit tells better than the failed write does.
+    void stdin(child.stdin)
+      .catch((error: NodeJS.ErrnoException) => (feedFailure = error.syscall === 'read' ? error : undefined))
+      .finally(() => child.stdin?.end());
+  }
+  const close = async (): Promise<void> => {
+    reader.close();
+    await ffmpeg.kill();
+  };
+  /** The output has ended: before the first frame, within a frame or after one. */
+  const finish = async (place: 'before' | 'within' | 'after'): Promise<void> => {
+    const { failed, killed, description } = await ffmpeg.outcome();
+    atEnd = true;
+    if (feedFailure) throw feedFailure;
+    if (killed || place === 'within' || (place === 'after' && failed && !log.damage(true))) {
+      throw new FormatError(`ffmpeg ${description} while decoding it; check the memory limit, and run again`);
+    }
+  };
+
+  async function* frames(first: NutFrame, format: RawFormat): AsyncGenerator<RawFrame> {
+    const data = frameData(reader, first.size, heap);
+    let frame: NutFrame | undefined = first;
+    for (let index = 0; frame; index++) {
+      if (frame.size !== rawBytes(format)) throw new FormatError(`ffmpeg gave frame ${index} in another size`);
+      yield { index, time: frame.seconds, format, load: data.load };
+      frame = (await data.pass()) ? await nut.nextFrame() : undefined;
+    }
+    await finish(data.damage() ? 'within' : 'after');
+  }
+
+  try {
+    const first = await nut.nextFrame();
+    if (!first) await finish('before');
+    if (!first && log.rejectsVsync && passthrough === '-vsync') return await start(input, '-fps_mode', context);
+    await Promise.race([log.chosen, ffmpeg.ended]);
+    if (!first || !log.stream) throw new UndecodableError(log.failure());
+    const format = rawFormat(nut.stream, log.stream);
+    const damage = (): string | undefined => log.damage(atEnd && !input.frameLimit);
+    return { format, log, stream: nut.stream, frames: frames(first, format), damage, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** Starts ffmpeg, and waits for its first frame. */
+export async function openDecoder(input: DecoderInput, context: MediaContext): Promise<Decoder> {
+  // Asking ffmpeg for its version costs a start. A file is tried with the old option instead, and again if need be.
+  const oneTry = typeof input.stdin === 'function' && !input.timesAreSound;
+  return start(input, oneTry ? await context.ffmpeg().passthroughOption() : '-vsync', context);
+}

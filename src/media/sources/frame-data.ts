@@ -1,0 +1,33 @@
+import type { Heap } from '../../kernels/heap.js';
+import { type ByteReader, FileReader } from '../byte-reader.js';
+
+/** The bytes of each frame in a stream: loaded if they are wanted, and passed over if not. */
+export interface FrameData {
+  load(into: Uint8Array): Promise<boolean>;
+  /** Moves past the current frame, whether or not it was loaded. Gives false if it was cut short. */
+  pass(): Promise<boolean>;
+  damage(): string | undefined;
+}
+
+export function frameData(reader: ByteReader, bytes: number, heap: Heap): FrameData {
+  let [loaded, whole] = [false, true];
+  let waste: Uint8Array | undefined;
+  const load = async (into: Uint8Array): Promise<boolean> => {
+    loaded = true;
+    return (whole = (await reader.read(into)) === bytes);
+  };
+  const discard = async (): Promise<void> => {
+    if (!(reader instanceof FileReader)) return void (await load((waste ??= heap.allocateBytes(bytes))));
+    reader.skip(bytes);
+    whole = reader.position <= reader.size;
+  };
+  return {
+    load,
+    async pass() {
+      if (!loaded) await discard();
+      loaded = false;
+      return whole;
+    },
+    damage: () => (whole ? undefined : 'it is cut short'),
+  };
+}

@@ -1,0 +1,31 @@
+import type { RawFormat } from '../../frames/raw.js';
+
+export interface RawFrame {
+  /** Its place in the input, from 0. */
+  index: number;
+  /** The number in its file's name, where it has one. */
+  number?: number;
+  /** Seconds from the first frame. Undefined where frames come at a steady rate. */
+  time?: number;
+  format: RawFormat;
+  /** Fills a view of the workspace with the frame, and gives false if it turns out to be damaged. */
+  load(into: Uint8Array): Promise<boolean>;
+}
+
+/** One kind of input. Selection, conversion and scaling are done for all kinds alike, in video-input.ts. */
+export interface RawSource {
+  /** The frames of a folder may differ from it in all but their size. */
+  format: RawFormat;
+  /** Undefined for an input that has no rate. */
+  fps?: number;
+  /** A pixel's width over its height. */
+  pixelAspect?: number;
+  /** How many frames the whole input is likely to have. */
+  count?: number;
+  firstFileNumber?: number;
+  /** Frames that the selection leaves out may be missing. A frame need not be loaded. */
+  frames: AsyncIterator<RawFrame>;
+  /** What is wrong with the part that has been read, if anything. */
+  damage(): string | undefined;
+  close(): Promise<void>;
+}

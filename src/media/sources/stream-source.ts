@@ -1,0 +1,110 @@
+import { closeSync, constants, fstatSync, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Writable } from 'node:stream';
+import { isatty } from 'node:tty';
+import { type ByteReader, FileReader, PEEK_LIMIT, PipeReader } from '../byte-reader.js';
+import type { MediaContext } from '../context.js';
+import { FormatError, onFile } from '../faults.js';
+import { send } from '../ffmpeg-process.js';
+import { NPY_SIGNATURE } from '../npy.js';
+import type { Selection } from '../selection.js';
+import { Y4M_SIGNATURE } from '../y4m.js';
+import { openNpy } from './npy-source.js';
+import type { RawSource } from './raw-source.js';
+import { openVideo } from './video-source.js';
+import { openY4m } from './y4m-source.js';
+
+/** A file that is given as standard input can still be sought in under this name. */
+const STDIN_AS_FILE = ['-i', process.platform === 'win32' ? 'pipe:0' : 'file:/dev/stdin'];
+
+/** The descriptor that an input names, if it names one. */
+export function inheritedDescriptor(input: string): number | undefined {
+  if (input === '-' || input === '/dev/stdin') return 0;
+  const number = /^\/(?:dev|proc\/self)\/fd\/(\d+)$/.exec(input)?.[1];
+  return number === undefined ? undefined : +number;
+}
+
+function openReader(input: string, context: MediaContext): ByteReader {
+  // Without O_NONBLOCK, opening a named pipe waits for its writer, deaf to signals.
+  const descriptor = inheritedDescriptor(input) ?? openSync(input, constants.O_RDONLY | constants.O_NONBLOCK);
+  if (isatty(descriptor)) throw new FormatError('it is a terminal; pipe a video into it, or name a file');
+  const stats = fstatSync(descriptor);
+  if (stats.isFIFO() || stats.isSocket()) return new PipeReader(descriptor, context.workspace.heap, context.signal);
+  return new FileReader(descriptor);
+}
+
+/** True for an MP4 or MOV whose frames come before its index, so that none can be decoded until the end. */
+async function hasLateIndex(reader: ByteReader): Promise<boolean> {
+  for (let at = 0; at + 8 <= PEEK_LIMIT;) {
+    const bytes = await reader.peek(at + 8);
+    const box = bytes.toString('latin1', at + 4, at + 8);
+    if (!['ftyp', 'free', 'skip', 'wide', 'uuid'].includes(box)) return box === 'mdat';
+    at += Math.max(8, bytes.readUInt32BE(at));
+  }
+  return false;
+}
+
+async function drain(reader: ByteReader, write: (bytes: Buffer) => Promise<void>): Promise<void> {
+  for (let bytes; (bytes = Buffer.from(await reader.peek(1))).length > 0;) {
+    reader.skip(bytes.length);
+    await write(bytes);
+  }
+}
+
+/** Decodes a pipe from a copy on disk. The copy has no name, so it goes however the run ends. */
+async function openSpooled(reader: ByteReader, selection: Selection, context: MediaContext): Promise<RawSource> {
+  const name = `a copy of the piped video in ${tmpdir()}`;
+  const copy = await onFile('write', name, () => {
+    const folder = mkdtempSync(join(tmpdir(), 'mcur-'));
+    const descriptor = openSync(join(folder, 'input'), 'w+');
+    rmSync(folder, { recursive: true });
+    return descriptor;
+  });
+  try {
+    await drain(reader, (bytes) => onFile('write', name, () => writeFileSync(copy, bytes)));
+    return await openVideo({ args: STDIN_AS_FILE, stdin: copy }, selection, context);
+  } finally {
+    closeSync(copy);
+  }
+}
+
+async function decode(
+  input: string,
+  reader: ByteReader,
+  selection: Selection,
+  context: MediaContext,
+): Promise<RawSource> {
+  if (reader instanceof FileReader) {
+    const stdin = inheritedDescriptor(input);
+    return openVideo(
+      { args: stdin === undefined ? ['-i', `file:${input}`] : STDIN_AS_FILE, stdin },
+      selection,
+      context,
+    );
+  }
+  if (await hasLateIndex(reader)) return openSpooled(reader, selection, context);
+  const stdin = (stream: Writable): Promise<void> => drain(reader, (bytes) => send(stream, bytes));
+  return openVideo({ args: ['-i', 'pipe:0'], stdin }, selection, context);
+}
+
+/** One file or pipe. Its first bytes decide how it is read. */
+export async function openStream(input: string, selection: Selection, context: MediaContext): Promise<RawSource> {
+  const reader = openReader(input, context);
+  try {
+    const start = (await reader.peek(Y4M_SIGNATURE.length)).toString('latin1', 0, Y4M_SIGNATURE.length);
+    if (start === '') throw new FormatError('it is empty; give a video');
+    if (start.startsWith(NPY_SIGNATURE) || /\.npy$/i.test(input)) return await openNpy(reader, context);
+    const y4m = start === Y4M_SIGNATURE ? await openY4m(reader, context) : undefined;
+    if (y4m) return y4m;
+    const video = await decode(input, reader, selection, context);
+    const close = async (): Promise<void> => {
+      reader.close();
+      await video.close();
+    };
+    return { ...video, close };
+  } catch (error) {
+    reader.close();
+    throw error;
+  }
+}

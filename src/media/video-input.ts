@@ -1,0 +1,178 @@
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { McurError } from '../errors.js';
+import { type FrameFormat, frameBytes } from '../frames/picture.js';
+import { developFrame, nearestFormat, rawBytes, type RawFormat } from '../frames/raw.js';
+import { frameResizer, type Size } from '../frames/resize.js';
+import type { FrameSource, FrameStamp } from '../frames/source.js';
+import type { MediaContext } from './context.js';
+import { fileError, FormatError, MAX_SIDE } from './faults.js';
+import { DEFAULT_FPS, hasReached, type Selection, selectedCount } from './selection.js';
+import type { RawFrame, RawSource } from './sources/raw-source.js';
+import { needsMeasuring, peakOf, scalingNotice, whiteFor } from './white-level.js';
+
+/** Files are read without waiting, but pipes and signals get a turn this often. */
+const TURN_MILLISECONDS = 5;
+
+export interface InputFacts {
+  /** What messages call the input. */
+  name: string;
+  rereadable: boolean;
+  /** The measured scale of deep samples. Without it, the first frame decides. */
+  white?: number;
+}
+
+function scaledSize(name: string, size: Size, scale: Selection['scale'] = 1): Size {
+  const side = (length: number): number => Math.max(1, Math.round(length * Number(scale)));
+  const { width, height } = typeof scale === 'number' ? { width: side(size.width), height: side(size.height) } : scale;
+  if (width <= MAX_SIDE && height <= MAX_SIDE) return { width, height };
+  throw new McurError(`--scale makes ${name} ${width}x${height}, and the limit is ${MAX_SIDE} pixels a side; lower it`);
+}
+
+/** The selected frames of an input of any kind, as pictures of one format. */
+export class VideoInput implements FrameSource {
+  readonly format: FrameFormat;
+  readonly fps: number;
+  readonly expectedFrames?: number;
+  /** False for a pipe. */
+  readonly rereadable: boolean;
+  /** The size before any scaling. */
+  readonly sourceSize: Size;
+  /** A pixel's width over its height. Pass it to the writers, so that outputs are shown in the input's shape. */
+  readonly pixelAspect: number;
+  /** The number of a numbered folder's first file, whatever is selected. */
+  readonly firstFileNumber?: number;
+  /** The warning for a damaged input. It is set by the time `read` gives undefined. */
+  damage?: string;
+
+  private readonly name: string;
+  private readonly sourceFps: number;
+  private readonly resize?: { unscaled: number; run: (source: number, target: number) => void };
+  private staging: Uint8Array = new Uint8Array();
+  private white?: number;
+  private warnedOfClipping = false;
+  private firstIndex?: number;
+  private lastIndex = -1;
+  private given = 0;
+  private ended = false;
+  private turnStart = performance.now();
+
+  constructor(
+    private readonly source: RawSource,
+    facts: InputFacts,
+    private readonly selection: Selection,
+    private readonly context: MediaContext,
+  ) {
+    const { heap } = context.workspace;
+    const { width, height, layout } = nearestFormat(source.format);
+    const unscaled: FrameFormat = { width, height, layout: selection.gray ? 'gray' : layout };
+    const size = scaledSize(facts.name, unscaled, selection.scale);
+    this.name = facts.name;
+    this.rereadable = facts.rereadable;
+    this.format = { ...unscaled, ...size };
+    this.sourceSize = { width, height };
+    this.pixelAspect = typeof selection.scale === 'object' ? 1 : (source.pixelAspect ?? 1);
+    this.firstFileNumber = source.firstFileNumber;
+    this.sourceFps = source.fps ?? selection.fps ?? DEFAULT_FPS;
+    this.fps = this.sourceFps / (selection.step ?? 1);
+    if (source.count) this.expectedFrames = selectedCount(selection, source.count, this.sourceFps) || undefined;
+    if (size.width !== width || size.height !== height) {
+      this.resize = { unscaled: heap.allocate(frameBytes(unscaled)), run: frameResizer(unscaled, size, heap) };
+    }
+    if (facts.white !== undefined) this.adoptWhite(source.format, facts.white);
+  }
+
+  async read(into: Uint8Array): Promise<FrameStamp | undefined> {
+    if (this.ended) return undefined;
+    try {
+      for (let frame; (frame = await this.nextFrame());) {
+        const { index, number = index, time = index / this.sourceFps } = frame;
+        const { start, end, step = 1 } = this.selection;
+        if (end && hasReached(end, index, time)) break;
+        if (start && !hasReached(start, index, time)) continue;
+        this.firstIndex ??= index;
+        if ((index - this.firstIndex) % step !== 0 || !(await this.develop(frame, into))) continue;
+        this.given++;
+        return { number, time };
+      }
+      await this.close();
+      return this.conclude();
+    } catch (error) {
+      await this.close();
+      this.context.signal?.throwIfAborted();
+      throw fileError('read', this.name, error);
+    }
+  }
+
+  async close(): Promise<void> {
+    if (this.ended) return;
+    this.ended = true;
+    await this.source.close();
+  }
+
+  private async nextFrame(): Promise<RawFrame | undefined> {
+    if (performance.now() - this.turnStart > TURN_MILLISECONDS) {
+      await yieldToEvents();
+      this.turnStart = performance.now();
+    }
+    this.context.signal?.throwIfAborted();
+    // A live pipe should not have to send one frame more than was asked for.
+    const { end } = this.selection;
+    if (end && 'frame' in end && this.lastIndex + 1 >= end.frame) return undefined;
+    const step = await this.source.frames.next();
+    if (step.done) return undefined;
+    this.lastIndex = step.value.index;
+    return step.value;
+  }
+
+  private async develop({ format, index, load }: RawFrame, into: Uint8Array): Promise<boolean> {
+    const { heap } = this.context.workspace;
+    const { layout } = this.format;
+    const target = this.resize?.unscaled ?? into.byteOffset;
+    const bytes = rawBytes(format);
+    const inPlace = format.sample === 'u8' && format.layout === layout;
+    if (!inPlace && this.staging.length < bytes) this.staging = heap.allocateBytes(bytes);
+    const raw = heap.u8(inPlace ? target : this.staging.byteOffset, bytes);
+    if (!(await load(raw))) return false;
+    const white = needsMeasuring(format)
+      ? this.whiteOf(format, peakOf(format, raw, index, this.context))
+      : format.white;
+    developFrame({ ...format, white }, raw.byteOffset, layout, target, heap);
+    this.resize?.run(target, into.byteOffset);
+    return true;
+  }
+
+  private whiteOf(format: RawFormat, peak: number): number {
+    const fitting = whiteFor(format, peak);
+    const white = this.white ?? this.adoptWhite(format, fitting);
+    if (fitting > white && !this.warnedOfClipping) {
+      this.warnedOfClipping = true;
+      this.context.warn(
+        `${this.name} outgrows its first frame's range, 0..${white}, and is clipped; read it from a file`,
+      );
+    }
+    return white;
+  }
+
+  private adoptWhite(format: RawFormat, white: number): number {
+    const notice = scalingNotice(this.name, format, white);
+    if (notice) this.context.warn(notice);
+    return (this.white = white);
+  }
+
+  private conclude(): undefined {
+    this.context.signal?.throwIfAborted();
+    const cause = this.source.damage();
+    const frames = (count: number): string => `${count} frame${count === 1 ? '' : 's'}`;
+    if (this.given > 0) {
+      if (cause) this.damage = `${this.name} is damaged (${cause}); ${frames(this.given)} could be read`;
+      return undefined;
+    }
+    const length = this.lastIndex < 0 ? (this.source.count ?? 0) : this.lastIndex + 1;
+    if (this.firstIndex !== undefined || length === 0 || !(this.selection.start ?? this.selection.end)) {
+      throw new FormatError(`it has no whole frame${cause ? ` (${cause})` : ''}; check that it is complete`);
+    }
+    throw new McurError(
+      `--start and --end select none of the ${frames(length)} found in ${this.name}; widen the range`,
+    );
+  }
+}

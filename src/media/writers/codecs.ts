@@ -1,0 +1,48 @@
+import type { Packing } from './packing.js';
+import type { VideoSpec } from './video-writer.js';
+
+export type EncodedExtension = '.mp4' | '.mkv' | '.webm' | '.mov';
+
+export interface Codec {
+  packing: Packing;
+  /** ffmpeg's options for the encoder and the container. */
+  options: string;
+  /** The encoder's memory for each pixel of a frame, as measured, beyond that of the bare program. */
+  bytesPerPixel: number;
+}
+
+/** Pictures are BT.601 in every size, and say so, since players take untagged HD for BT.709. */
+const COLOUR_TAGS = '-color_range tv -colorspace smpte170m -color_primaries bt709 -color_trc bt709';
+
+/**
+ * A background hardly moves and a foreground is mostly black, so a search for motion gains nothing. A fixed
+ * quantiser keeps slow changes of light from being skipped.
+ */
+function h264(container: string, packing: Packing): Codec {
+  const options = `-c:v libx264 -preset ultrafast -qp 18 ${COLOUR_TAGS} -movflags +faststart -f ${container}`;
+  return { packing: { ...packing, limited: true }, options, bytesPerPixel: 24 };
+}
+
+export function chooseCodec(extension: EncodedExtension, { format, kind }: VideoSpec): Codec {
+  const alpha = kind === 'foreground';
+  switch (extension) {
+    case '.mp4':
+      return h264('mp4', { layout: 'yuv420', even: true });
+    case '.mkv': {
+      // Colour is kept as RGB, so that every reader gets the bytes of the .npy and .png outputs.
+      const [layout, pixelFormat] = format.layout === 'gray' ? (['gray', 'gray'] as const) : (['rgb', 'bgr0'] as const);
+      const options = `-c:v ffv1 -pix_fmt ${pixelFormat} -color_range pc -f matroska`;
+      return { packing: { layout }, options, bytesPerPixel: layout === 'gray' ? 12 : 40 };
+    }
+    case '.webm': {
+      const quality = kind === 'mask' ? '-lossless 1' : '-crf 12 -b:v 0';
+      const speed = '-deadline realtime -cpu-used 8 -lag-in-frames 0 -auto-alt-ref 0 -row-mt 1';
+      const options = `-c:v libvpx-vp9 ${quality} ${speed} ${COLOUR_TAGS} -f webm`;
+      return { packing: { layout: 'yuv420', limited: true, alpha }, options, bytesPerPixel: alpha ? 130 : 70 };
+    }
+    case '.mov':
+      if (kind === 'background')
+        return h264('mov', { layout: format.width % 2 || format.height % 2 ? 'yuv444' : 'yuv420' });
+      return { packing: { layout: 'rgb', alpha }, options: '-c:v qtrle -f mov', bytesPerPixel: 40 };
+  }
+}
