@@ -101,7 +101,7 @@ export function npyTypeOf(data: NdArray['data']): NpyType {
 }
 
 /** The header of a little-endian array in C order. It has 128 bytes for any real shape, so it can be rewritten. */
-export function npyHeader(type: NpyType, shape: number[]): Buffer {
+export function npyHeader(type: NpyType | `U${number}`, shape: number[]): Buffer {
   const axes = shape.length === 1 ? `${shape[0]},` : shape.join(', ');
   const fields = `{'descr': '${type.slice(1) === '1' ? '|' : '<'}${type}', 'fortran_order': False, 'shape': (${axes}), }`;
   const length = Math.max(128, 64 * Math.ceil((fields.length + 11) / 64));

@@ -17,6 +17,7 @@ export interface MaskScores {
   pwc: number;
 }
 
+export const COUNT_NAMES = ['truePositives', 'falsePositives', 'falseNegatives', 'trueNegatives'] as const;
 export const MASK_SCORE_NAMES = ['recall', 'precision', 'f', 'pwc'] as const;
 
 /**

@@ -49,8 +49,7 @@ function drawFrames(sheet: Sheet, frames: PreviewFrame[], start: number, heap: H
   const rowHeight = Math.max(size.height, 90) + GAP;
   const rowTop = (row: number): number => start + 28 + row * rowHeight;
   for (const [row, name] of ['Input', 'Background', 'Foreground'].entries()) {
-    const label = drawText(name, 0, 0, { size: 15, bold: true, align: 'middle' });
-    sheet.draw(`<g transform="translate(${LEFT - 14} ${rowTop(row) + size.height / 2}) rotate(-90)">${label}</g>`);
+    sheet.drawUpright(name, LEFT - 14, rowTop(row) + size.height / 2, { size: 15, bold: true });
   }
   for (const [column, { stamp, input, background, mask }] of frames.entries()) {
     const left = LEFT + column * (TILE + GAP) + ((TILE - size.width) >> 1);

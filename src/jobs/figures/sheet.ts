@@ -3,6 +3,7 @@ import sharp, { type OverlayOptions } from 'sharp';
 import { convertPicture } from '../../frames/convert.js';
 import type { Picture } from '../../frames/picture.js';
 import type { Heap } from '../../kernels/heap.js';
+import { drawText, type TextStyle } from './typeface.js';
 
 export interface Box {
   left: number;
@@ -26,6 +27,12 @@ export class Sheet {
 
   draw(svg: string): void {
     this.drawings.push(svg);
+  }
+
+  /** Text that reads upwards, centred on `y`. */
+  drawUpright(text: string, x: number, y: number, style: TextStyle): void {
+    const label = drawText(text, 0, 0, { ...style, align: 'middle' });
+    this.draw(`<g transform="translate(${x} ${y}) rotate(-90)">${label}</g>`);
   }
 
   place(picture: Picture, box: Box): void {

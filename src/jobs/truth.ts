@@ -1,0 +1,80 @@
+// Scores backgrounds frame by frame, for `separate --gt`, `eval` and `compare` alike.
+import { McurError } from '../errors.js';
+import { addressOf } from '../frames/convert.js';
+import type { Picture } from '../frames/picture.js';
+import { frameResizer, type Size } from '../frames/resize.js';
+import type { Heap } from '../kernels/heap.js';
+import type { MediaContext } from '../media/context.js';
+import { type BackgroundScores, SCORE_NAMES, scoreBackground } from '../metrics/background.js';
+import { type GrayFrame, grayLevels, type Luma, stretch } from '../metrics/gray.js';
+import { sameSize, type ScoredClip, TruthFrames } from './scoring/truth-frames.js';
+
+export type { ScoredClip };
+
+export interface ScoringOptions {
+  /** Stretch each estimate, but not the truth, to 0..255. */
+  stretch?: boolean;
+  luma?: Luma;
+}
+
+export interface BackgroundScorer {
+  readonly truth: TruthFrames;
+  /** Frame numbers must rise from call to call. */
+  score(background: Picture, frameNumber: number): Promise<BackgroundScores>;
+  means(): BackgroundScores;
+  close(): Promise<void>;
+}
+
+/** Scales truth as `--scale` did the input. Each result replaces the one before. */
+function grayResizer(from: Size, to: Size, heap: Heap): (frame: GrayFrame) => GrayFrame {
+  if (sameSize(from, to)) return (frame) => frame;
+  const resize = frameResizer({ ...from, layout: 'gray' }, to, heap);
+  const data = heap.allocateBytes(to.width * to.height);
+  return (frame) => {
+    heap.scope(() => resize(addressOf(frame.data, heap), data.byteOffset));
+    return { width: to.width, height: to.height, data };
+  };
+}
+
+/** `path` is one image for every frame, or a video or folder with one a frame. */
+export async function openBackgroundScorer(
+  path: string,
+  clip: ScoredClip,
+  context: MediaContext,
+  { stretch: stretched = false, luma = 'full' }: ScoringOptions = {},
+): Promise<BackgroundScorer> {
+  const { heap } = context.workspace;
+  const truth = await TruthFrames.open(path, clip, luma === 'full', context);
+  const fit = grayResizer(truth.source.format, clip.format, heap);
+  const prepare = (picture: Picture): GrayFrame => fit(grayLevels(heap, picture, luma));
+  const still = truth.isStill ? prepare(truth.current.picture) : undefined;
+  const sums = { age: 0, peps: 0, pceps: 0, psnr: 0, msssim: 0 };
+  let frames = 0;
+
+  async function truthAt(number: number): Promise<GrayFrame> {
+    const picture = await truth.at(number);
+    if (picture) return prepare(picture);
+    const ended = truth.nextNumber === undefined;
+    const lack =
+      truth.source.damage ?? `${path} ${ended ? `ends at frame ${truth.current.number}` : 'lacks that frame'}`;
+    throw new McurError(`no truth for frame ${number} of ${clip.name}: ${lack}; give one image, or one for each frame`);
+  }
+
+  return {
+    truth,
+    async score(background, frameNumber) {
+      const expected = still ?? (await truthAt(frameNumber));
+      const estimate: Picture = stretched ? { ...stretch(grayLevels(heap, background)), layout: 'gray' } : background;
+      const scores = scoreBackground(heap, grayLevels(heap, estimate, luma), expected);
+      for (const name of SCORE_NAMES) sums[name] += scores[name];
+      frames++;
+      return scores;
+    },
+    means() {
+      const means = { ...sums };
+      for (const name of SCORE_NAMES) means[name] /= frames;
+      return means;
+    },
+    close: () => truth.source.close(),
+  };
+}
