@@ -1,0 +1,55 @@
+// The flags that say how to separate. Their values go to the job as typed, and it checks them.
+import { type Command } from 'commander';
+import { DEFAULTS } from '../jobs/options.js';
+import { DEFAULT_FPS } from '../media/selection.js';
+import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
+
+/** Such as "mcur 5, rcur 2". */
+function byMethod(pick: (defaults: MethodRow['defaults']) => string | number | undefined): string {
+  const entries = METHOD_NAMES.map((name) => [name, pick(METHODS[name].defaults)]);
+  return entries.flatMap(([name, value]) => (value === undefined ? [] : `${name} ${value}`)).join(', ');
+}
+
+export function addMethodFlags(command: Command): Command {
+  const slices = byMethod(({ slices }) => slices && `${slices.inv}, or ${slices.surj} with surj`);
+  return command
+    .optionsGroup('Method:')
+    .option('--method <name>', `${METHOD_NAMES.join(', ')} (default: ${DEFAULTS.method})`)
+    .option('--M, --transform <map>', `dct, dft, dst, u3, or a .npy matrix (default: ${DEFAULTS.transform})`)
+    .option('--shape <shape>', `of M: surj, inv or inj (default: ${byMethod(({ shape }) => shape)})`)
+    .option('--rank <r>', `of each transformed slice (default: ${byMethod(({ rank }) => rank)})`)
+    .option('--slices <k|all>', `how many leading slices carry the background (default: ${slices})`)
+    .option('--iterations <n>', `rounds of the fit (default: ${byMethod(({ iterations }) => iterations)})`)
+    .option('--seed <n>', `for a method that samples (default: ${byMethod(({ seed }) => seed)})`)
+    .optionsGroup('Scene and mask:')
+    .option('--threshold <x>', `multiplies the automatic mask threshold (default: ${DEFAULTS.threshold})`)
+    .option('--min-area <pixels>', 'the smallest object kept (default: chosen by the method)')
+    .option('--roi <image>', "nothing outside the image's non-zero part is foreground")
+    .option('--plate <image>', 'use this empty scene in place of an estimate')
+    .option(
+      '--absorb <time|never>',
+      `how long something must stay put to become background (default: ${DEFAULTS.absorb})`,
+    );
+}
+
+export function addInputFlags(command: Command): Command {
+  return command
+    .optionsGroup('Input:')
+    .option('--start <position>', 'a frame number from 0, or a time such as 12.5s or 00:01:30')
+    .option('--end <position>', 'the same; it is excluded')
+    .option('--step <n>', `take every nth frame (default: ${DEFAULTS.step})`)
+    .option('--scale <x|WxH>', 'resize by a factor, or to a size')
+    .option('--fps <n>', `the rate of an input that has none (default: ${DEFAULT_FPS})`)
+    .option('--gray', 'gray outputs from a colour input');
+}
+
+export function addResourceFlags(command: Command): Command {
+  return command
+    .optionsGroup('Resources:')
+    .option('--threads <n>', 'also passed on to ffmpeg (default: the cores available)')
+    .option(
+      '--max-memory <size>',
+      `a hard limit for mcur and its ffmpegs together (default: ${DEFAULTS.maxMemory}, which rises where a job needs more)`,
+    )
+    .option('--ffmpeg <path>', 'the ffmpeg to use (default: $MCUR_FFMPEG, then PATH, then the packaged one)');
+}

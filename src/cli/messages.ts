@@ -1,0 +1,36 @@
+// Everything that the commands say on standard error.
+
+let clearLine: (() => void) | undefined;
+
+/** A progress bar registers how to get out of the way of a message. */
+export function setLineClearer(clear: (() => void) | undefined): void {
+  clearLine = clear;
+}
+
+/** File names may hold line breaks and terminal escapes. */
+export function oneLine(text: string): string {
+  return text.replace(/\p{Cc}/gu, (character) =>
+    JSON.stringify(character)
+      .slice(1, -1)
+      .replace(/\p{Cc}/u, '?'),
+  );
+}
+
+export function say(message: string): void {
+  clearLine?.();
+  process.stderr.write(`mcur: ${oneLine(message)}\n`);
+}
+
+export function warn(message: string): void {
+  say(`warning: ${message}`);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** `MCUR_DEBUG=1` adds the stack, for a bug report. */
+export function sayError(error: unknown): void {
+  say(`error: ${messageOf(error)}`);
+  if (process.env.MCUR_DEBUG) console.error(error);
+}

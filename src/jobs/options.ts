@@ -1,0 +1,87 @@
+// The options of `separate`, and their defaults. The library's users see these types, so they name nothing of Node's.
+
+/** The platform's `AbortSignal`, without a need for the DOM's or Node's type declarations. */
+export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Instance } } ? Instance : unknown;
+
+export type MethodOption = 'mcur' | 'mcur-paper' | 'rcur' | 'bm' | 'sssvd' | 'median';
+
+/** A number of frames, or a time such as `12.5s`, `5m` or `01:30:00`. */
+export type Time = number | string;
+
+export interface Progress {
+  /** Frames decoded so far. A method reads ahead of its results. */
+  framesRead: number;
+  /** Frames separated so far. */
+  framesDone: number;
+  /** How many frames are likely to come in all, where the input says. */
+  expectedFrames?: number;
+}
+
+/** How to separate. Each has the meaning, the range and the default of the flag of that name. */
+export interface SolveOptions {
+  method?: MethodOption;
+  /** `dct`, `dft`, `dst`, `u3`, or the path of a `.npy` matrix. */
+  transform?: string;
+  shape?: 'surj' | 'inv' | 'inj' | 'surjective' | 'invertible' | 'injective';
+  rank?: number;
+  slices?: number | 'all';
+  iterations?: number;
+  seed?: number;
+  /** Multiplies the automatic mask threshold. */
+  threshold?: number;
+  /** The smallest object kept, in pixels. */
+  minArea?: number;
+  /** The path of an image. Nothing outside its non-zero part is foreground. */
+  roi?: string;
+  /** The path of an image of the empty scene, used in place of an estimate. */
+  plate?: string;
+  /** How long something must stay put to become background, or `never`. */
+  absorb?: Time;
+  /** The path of the true background, to score against. */
+  gt?: string;
+  start?: Time;
+  /** Excluded. */
+  end?: Time;
+  step?: number;
+  /** A factor, or a size such as `640x360`. */
+  scale?: number | string;
+  /** The rate of an input that has none. */
+  fps?: number;
+  gray?: boolean;
+  threads?: number;
+  /** The path of the ffmpeg program. */
+  ffmpeg?: string;
+  /** Bytes, or a size such as `512M`. */
+  maxMemory?: number | string;
+  signal?: Signal;
+  onProgress?: (progress: Progress) => void;
+  /** Hears each warning as it arises. The result lists them too. */
+  onWarning?: (message: string) => void;
+}
+
+export interface SeparateOptions extends SolveOptions {
+  /** The run folder, in which `{name}` and `{parent}` stand for the input's. */
+  out?: string;
+  /** Which outputs, each with an optional extension, such as `['mask.png', 'plate']`. */
+  emit?: string | string[];
+  /** Do nothing if the folder holds a finished run of this input with these settings. */
+  skipDone?: boolean;
+  /** Overwrite files that no earlier run of this input wrote. */
+  force?: boolean;
+}
+
+/** Options as they come from a command line or from untyped code. */
+export type Unchecked<Options> = { [Name in keyof Options]?: unknown };
+
+export const RUNS_FOLDER = 'mcur-out';
+
+/** The defaults that are the same for every method. The others are in the table of methods. */
+export const DEFAULTS = {
+  method: 'mcur',
+  transform: 'dct',
+  threshold: 1,
+  absorb: '5m',
+  step: 1,
+  maxMemory: '1G',
+  out: `${RUNS_FOLDER}/{name}`,
+} as const;

@@ -1,0 +1,164 @@
+import { availableParallelism } from 'node:os';
+import { UsageError } from '../errors.js';
+import { MAX_SIDE } from '../media/faults.js';
+import { readMatrix } from '../media/npy.js';
+import type { DenseMatrix, Shape } from '../solver/band.js';
+import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
+import { type MemoryLimit, threadsWithin } from './memory.js';
+import { DEFAULTS, type SolveOptions, type Unchecked } from './options.js';
+import type { Settings } from './record.js';
+import * as values from './values.js';
+
+const TRANSFORMS = ['dct', 'dft', 'dst', 'u3'];
+const SPELLED_SHAPES: Record<string, Shape> = { surjective: 'surj', invertible: 'inv', injective: 'inj' };
+const MAX_COUNT = 1_000_000;
+const MAX_ITERATIONS = 10_000;
+const MAX_THREADS = 256;
+
+/** Every option of a job, checked. One plan serves any number of inputs. */
+export interface Plan extends Pick<SolveOptions, 'signal' | 'onProgress' | 'onWarning' | 'ffmpeg'> {
+  settings: Settings;
+  /** The user's own M, where `settings.transform` is its path. */
+  matrix?: DenseMatrix;
+  threads: number;
+  memory: MemoryLimit;
+  /** The flags that were given, and that the method has no use for. */
+  unused: string[];
+}
+
+export const SOLVE_OPTIONS = Object.keys({
+  ...{ method: 0, transform: 0, shape: 0, rank: 0, slices: 0, iterations: 0, seed: 0 },
+  ...{ threshold: 0, minArea: 0, roi: 0, plate: 0, absorb: 0, gt: 0 },
+  ...{ start: 0, end: 0, step: 0, scale: 0, fps: 0, gray: 0 },
+  ...{ threads: 0, ffmpeg: 0, maxMemory: 0, signal: 0, onProgress: 0, onWarning: 0 },
+} satisfies Record<keyof SolveOptions, 0>);
+
+/** A misspelt option would otherwise be passed over in silence. */
+export function refuseUnknown(options: object, known: string[]): void {
+  const unknown = Object.entries(options).find(([name, value]) => value !== undefined && !known.includes(name));
+  if (unknown) throw new UsageError(`unknown option ${unknown[0]}; expected one of ${known.join(', ')}`);
+}
+
+const count = (least: number, most: number) => (flag: string, value: unknown) =>
+  values.wholeNumber(flag, value, least, most);
+
+function checkTransform(value: unknown): string {
+  const text = typeof value === 'string' ? value : '';
+  if (TRANSFORMS.includes(text.toLowerCase())) return text.toLowerCase();
+  return /\.npy$/i.test(text) ? text : values.refuse('--M', `${TRANSFORMS.join(', ')} or a .npy matrix`, value);
+}
+
+function checkShape(flag: string, value: unknown): Shape {
+  const spelled = Object.entries(SPELLED_SHAPES).find(([word]) => word === String(value).toLowerCase());
+  return spelled?.[1] ?? values.choice(flag, value, Object.values(SPELLED_SHAPES));
+}
+
+function checkSlices(flag: string, value: unknown): number | 'all' {
+  const isAll = value === Infinity || String(value).toLowerCase() === 'all';
+  return isAll ? 'all' : values.wholeNumber(flag, value, 1, MAX_COUNT, 'all');
+}
+
+function checkAbsorb(value: unknown): Settings['absorb'] {
+  if (value === Infinity || String(value).toLowerCase() === 'never') return 'never';
+  const time = values.position('--absorb', value, 'never');
+  return Object.values(time)[0] > 0 ? time : values.refuse('--absorb', 'a time above 0, or never', value);
+}
+
+type MapSettings = Pick<Settings, 'transform' | 'shape' | 'slices'>;
+
+function planMap(options: Unchecked<SolveOptions>, { defaults }: MethodRow): [MapSettings, DenseMatrix?] {
+  const transform = checkTransform(options.transform ?? DEFAULTS.transform);
+  const shape = values.optional('--shape', options.shape, checkShape);
+  const slices = values.optional('--slices', options.slices, checkSlices);
+  if (!defaults.shape || !defaults.slices) return [{}];
+  if (TRANSFORMS.includes(transform)) {
+    return [{ transform, shape: shape ?? defaults.shape, slices: slices ?? defaults.slices[shape ?? defaults.shape] }];
+  }
+  const matrix = readMatrix(transform);
+  const { rows, columns } = matrix;
+  const actual = rows < columns ? 'surj' : rows === columns ? 'inv' : 'inj';
+  if (shape && shape !== actual) {
+    throw new UsageError(
+      `--shape is ${shape}, but ${transform} is ${rows} x ${columns}, so ${actual}; leave --shape out`,
+    );
+  }
+  // A surjective matrix is already the user's choice of slices.
+  return [{ transform, shape: actual, slices: slices ?? (actual === 'surj' ? rows : defaults.slices[actual]) }, matrix];
+}
+
+function checkSelection(
+  options: Unchecked<SolveOptions>,
+): Pick<Settings, 'start' | 'end' | 'step' | 'scale' | 'fps' | 'gray'> {
+  const start = values.optional('--start', options.start, values.position);
+  const end = values.optional('--end', options.end, values.position);
+  // A frame and a time can be compared only once the input is open.
+  const [unit, last] = Object.entries(end ?? { frame: Infinity })[0];
+  if (last <= (Object.entries(start ?? {}).find(([name]) => name === unit)?.[1] ?? 0)) {
+    values.refuse('--end', `a position after ${start ? '--start' : 'the first frame'}`, options.end);
+  }
+  return {
+    start,
+    end,
+    step: values.wholeNumber('--step', options.step ?? DEFAULTS.step, 1, MAX_COUNT),
+    scale: values.optional('--scale', options.scale, values.scale),
+    fps: values.optional('--fps', options.fps, values.rate),
+    gray: values.onOrOff('--gray', options.gray),
+  };
+}
+
+function checkHooks({
+  signal,
+  onProgress,
+  onWarning,
+}: Unchecked<SolveOptions>): Pick<Plan, 'signal' | 'onProgress' | 'onWarning'> {
+  for (const [name, hook] of Object.entries({ onProgress, onWarning })) {
+    if (hook !== undefined && typeof hook !== 'function') values.refuse(name, 'a function', hook);
+  }
+  if (signal !== undefined && typeof (signal as AbortSignal | null)?.throwIfAborted !== 'function') {
+    values.refuse('signal', 'an AbortSignal', signal);
+  }
+  return { signal, onProgress, onWarning } as SolveOptions;
+}
+
+/** Checks the options, from flags or from code, and fills in the defaults. */
+export async function planSolve(options: Unchecked<SolveOptions>): Promise<Plan> {
+  const method = values.choice('--method', options.method ?? DEFAULTS.method, METHOD_NAMES);
+  const row = METHODS[method];
+  const own = (name: 'rank' | 'iterations' | 'seed', least: number, most: number): number | undefined => {
+    const given = values.optional(`--${name}`, options[name], count(least, most));
+    return row.defaults[name] === undefined ? undefined : (given ?? row.defaults[name]);
+  };
+  const absorb = checkAbsorb(options.absorb ?? DEFAULTS.absorb);
+  const [map, matrix] = planMap(options, row);
+  const settings: Settings = {
+    method,
+    ...map,
+    rank: own('rank', 1, MAX_SIDE),
+    iterations: own('iterations', 1, MAX_ITERATIONS),
+    seed: own('seed', 0, 2 ** 32 - 1),
+    threshold: values.decimalNumber('--threshold', options.threshold ?? DEFAULTS.threshold, 0.001, 1000),
+    minArea: values.optional('--min-area', options.minArea, count(0, MAX_SIDE ** 2)),
+    roi: values.optional('--roi', options.roi, values.path),
+    plate: values.optional('--plate', options.plate, values.path),
+    absorb: row.windows ? absorb : undefined,
+    gt: values.optional('--gt', options.gt, values.path),
+    ...checkSelection(options),
+  };
+  const memory = {
+    bytes: values.byteSize('--max-memory', options.maxMemory ?? DEFAULTS.maxMemory),
+    hard: options.maxMemory !== undefined,
+  };
+  const threads = values.optional('--threads', options.threads, count(1, MAX_THREADS));
+  return {
+    settings,
+    matrix,
+    threads: threads && !memory.hard ? threads : threadsWithin(memory, threads ?? availableParallelism()),
+    memory,
+    ffmpeg: values.optional('--ffmpeg', options.ffmpeg, values.path),
+    // A seed changes nothing where nothing is random, so scripts may pass it to every method.
+    unused: (['transform', 'shape', 'rank', 'slices', 'iterations', 'absorb'] as const)
+      .filter((name) => options[name] !== undefined && settings[name] === undefined)
+      .map((name) => (name === 'transform' ? '--M' : `--${name}`)),
+    ...checkHooks(options),
+  };
+}

@@ -1,0 +1,159 @@
+import type { Picture } from '../frames/picture.js';
+import type { FrameSource } from '../frames/source.js';
+import { openFrames, openInput, type VideoInput } from '../media/input.js';
+import type { Pictures } from '../media/sources/memory-source.js';
+import type { TransformName } from '../solver/band.js';
+import type { Method, SolveJob, SolverSettings } from '../solver/method.js';
+import { METHODS } from '../solver/methods.js';
+import type { Output } from './emit.js';
+import { type MediaJob, withMedia } from './media-job.js';
+import { MemoryBudget } from './memory.js';
+import { STANDARD_INPUT } from './naming.js';
+import type { Plan } from './plan.js';
+
+export interface SolveRequest extends Pick<SolveJob, 'wanted' | 'onFrame' | 'saveArray'> {
+  /** The files being written, which take memory too. */
+  outputs?: Output[];
+}
+
+/** One input, open, and the method that is to separate it. It writes no file. */
+export class Session {
+  /** What messages call the input. */
+  readonly name: string;
+  readonly seconds = { decode: 0, fit: 0, mask: 0, write: 0 };
+  /** Set by `open`. */
+  source!: VideoInput;
+  framesDone = 0;
+  private framesRead = 0;
+  private readonly opened: VideoInput[] = [];
+  private method!: Method;
+
+  constructor(
+    private readonly input: string | Pictures,
+    readonly plan: Plan,
+    readonly context: MediaJob,
+  ) {
+    this.name = typeof input !== 'string' ? 'the frames' : input === STANDARD_INPUT ? 'standard input' : input;
+  }
+
+  /** The warning for a damaged input, once it has been read. */
+  get damage(): string | undefined {
+    return this.opened.find((source) => source.damage)?.damage;
+  }
+
+  readonly timed = async <Result>(stage: keyof Session['seconds'], work: () => Promise<Result>): Promise<Result> => {
+    const began = performance.now();
+    const result = await work();
+    this.seconds[stage] += (performance.now() - began) / 1000;
+    return result;
+  };
+
+  /** The method loads, and the workers start, while the decoder does. */
+  async open(): Promise<void> {
+    this.context.workspace.startWorkers();
+    const loading = METHODS[this.plan.settings.method].load();
+    loading.catch(() => {});
+    this.source = await this.timed('decode', () => this.openSource());
+    this.method = await loading;
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.opened.map((source) => source.close()));
+  }
+
+  /** Hands every frame's results to `onFrame`, and gives the plate. Call it once. */
+  async solve({ wanted, onFrame, saveArray, outputs = [] }: SolveRequest): Promise<Picture> {
+    const { source, plan, timed } = this;
+    const { workspace, signal, warn } = this.context;
+    const budget = new MemoryBudget(this.name, plan.memory, source, outputs, plan.threads, warn);
+    const plate = await this.method.solve({
+      source: this.counted(source),
+      reopen: source.rereadable ? async () => this.counted(await this.openSource()) : undefined,
+      settings: await this.solverSettings(),
+      wanted,
+      workspace,
+      memory: budget.share,
+      requireMemory: (bytes) => budget.require(bytes),
+      signal,
+      warn: (message) => warn(message.includes(this.name) ? message : `${this.name}: ${message}`),
+      timed,
+      onFrame: async (frame) => {
+        await timed('write', () => onFrame(frame));
+        this.framesDone++;
+        this.reportProgress();
+      },
+      saveArray,
+    });
+    signal?.throwIfAborted();
+    if (this.damage) warn(this.damage);
+    return plate;
+  }
+
+  private async openSource(): Promise<VideoInput> {
+    const { input, context } = this;
+    const { settings } = this.plan;
+    const source = await (typeof input === 'string'
+      ? openInput(input, settings, context)
+      : openFrames(input, settings, context));
+    this.opened.push(source);
+    return source;
+  }
+
+  private counted(source: VideoInput): FrameSource {
+    const { format, fps, expectedFrames } = source;
+    let count = 0;
+    const read: FrameSource['read'] = async (into) => {
+      const stamp = await source.read(into);
+      if (stamp) this.framesRead = Math.max(this.framesRead, ++count);
+      this.reportProgress();
+      return stamp;
+    };
+    return { format, fps, expectedFrames, read, close: () => source.close() };
+  }
+
+  private reportProgress(): void {
+    const { framesRead, framesDone } = this;
+    this.plan.onProgress?.({ framesRead, framesDone, expectedFrames: this.source.expectedFrames });
+    this.context.signal?.throwIfAborted();
+  }
+
+  /** What the method has no use for gets a value that does nothing. */
+  private async solverSettings(): Promise<SolverSettings> {
+    const { source, context } = this;
+    const { settings, matrix } = this.plan;
+    const { transform = 'dct', shape = 'inv', slices = 'all', rank = 1, iterations = 1, seed = 0 } = settings;
+    const { threshold, minArea, roi, plate, absorb = 'never', step } = settings;
+    const absorbFrames =
+      absorb === 'never' ? Infinity : 'frame' in absorb ? absorb.frame / step : absorb.seconds * source.fps;
+    return {
+      transform: matrix ?? (transform as TransformName),
+      shape,
+      slices: slices === 'all' ? Infinity : slices,
+      rank,
+      iterations,
+      seed,
+      threshold,
+      minArea,
+      roi: roi ? await (await import('./stills.js')).readRoi(roi, source, context) : undefined,
+      plate: plate ? await (await import('./stills.js')).readPlate(plate, source, context) : undefined,
+      absorbFrames: Math.max(1, Math.round(absorbFrames)),
+    };
+  }
+}
+
+/** Opens the input for `work`, and closes it afterwards. */
+export function withSession<Result>(
+  input: string | Pictures,
+  plan: Plan,
+  work: (session: Session) => Promise<Result>,
+): Promise<Result> {
+  return withMedia(plan, async (context) => {
+    const session = new Session(input, plan, context);
+    try {
+      await session.open();
+      return await work(session);
+    } finally {
+      await session.close();
+    }
+  });
+}
