@@ -14,7 +14,7 @@ export interface MethodRow {
 
 const rows = {
   mcur: {
-    load: async () => (await import('./paper/index.js')).paperMethod,
+    load: async () => (await import('./mcur/index.js')).mcurMethod,
     defaults: { shape: 'inv', slices: { surj: 5, inv: 12, inj: 12 }, rank: 5, iterations: 3 },
     model: true,
     windows: true,

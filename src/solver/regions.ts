@@ -29,7 +29,7 @@ export function findRegions(heap: Heap, mask: Mask, value: 0 | 255): Regions {
 }
 
 /** Sets the pixels of the chosen regions to `value`. */
-export function paintRegions(heap: Heap, regions: Regions, value: 0 | 255, chosen: (region: number) => boolean): void {
+export function paintRegions(heap: Heap, regions: Regions, value: number, chosen: (region: number) => boolean): void {
   const { mask, runs } = regions;
   for (let at = 0; at < runs.length; at += 4) {
     if (!chosen(runs[at + 3])) continue;

@@ -42,3 +42,8 @@ export function addLanes(sums: v128): i32 {
   const halves = i32x4.add(sums, i32x4.shuffle(sums, sums, 2, 3, 0, 1));
   return i32x4.extract_lane(halves, 0) + i32x4.extract_lane(halves, 1);
 }
+
+/** Each byte halved, rounded up. */
+export function halveBytes(value: v128): v128 {
+  return i8x16.avgr_u(value, i8x16.splat(0));
+}

@@ -1,0 +1,133 @@
+import { convertFrame, planesOf } from '../../../frames/convert.js';
+import { chromaSize, type FrameFormat, type Layout } from '../../../frames/picture.js';
+import type { Address, Heap } from '../../../kernels/heap.js';
+
+export interface PlanesSize {
+  width: number;
+  height: number;
+  /** 1 for gray, 3 for R, G and B. Light multiplies each on its own, which it does not do to Cb and Cr. */
+  channels: number;
+}
+
+/** Images of bytes, one after another. */
+export interface Planes extends PlanesSize {
+  address: Address;
+}
+
+/** In sixteenths of a pixel: what the plate has at (x, y), the frame has at (x, y) + shift. */
+export interface Shift {
+  x: number;
+  y: number;
+}
+
+export const STILL: Shift = { x: 0, y: 0 };
+
+export function isStill(shift: Shift): boolean {
+  return shift.x === 0 && shift.y === 0;
+}
+
+export function planesBytes({ width, height, channels }: PlanesSize): number {
+  return width * height * channels;
+}
+
+export function planesAt({ width, height, channels }: PlanesSize, address: Address): Planes {
+  return { width, height, channels, address };
+}
+
+export function allocatePlanes(heap: Heap, size: PlanesSize): Planes {
+  return planesAt(size, heap.allocate(planesBytes(size)));
+}
+
+export function temporaryPlanes(heap: Heap, size: PlanesSize): Planes {
+  return planesAt(size, heap.temporary(planesBytes(size)));
+}
+
+/** One of several images of the same size that follow `first` in memory. */
+export function nthPlanes(first: Planes, index: number): Planes {
+  return planesAt(first, first.address + index * planesBytes(first));
+}
+
+export function planeAddress({ address, width, height }: Planes, channel: number): Address {
+  return address + channel * width * height;
+}
+
+export function copyPlanes(heap: Heap, from: Planes, into: Planes): Planes {
+  heap.kernels.copyBytes(into.address, from.address, planesBytes(from));
+  return into;
+}
+
+/** Copies the same rectangle between two images of one size, as far as it lies inside them. */
+export function copyBlock(heap: Heap, from: Planes, into: Planes, x: number, y: number, side: number): void {
+  const { width, height, channels } = from;
+  for (let channel = 0; channel < channels; channel++) {
+    for (let row = y; row < Math.min(y + side, height); row++) {
+      const at = (channel * height + row) * width + x;
+      heap.kernels.copyBytes(into.address + at, from.address + at, Math.min(side, width - x));
+    }
+  }
+}
+
+/** Copies all of `band` to the rows of `into` from `firstRow`. */
+export function pasteRows(heap: Heap, band: Planes, into: Planes, firstRow: number): void {
+  for (let channel = 0; channel < band.channels; channel++) {
+    const target = planeAddress(into, channel) + firstRow * into.width;
+    heap.kernels.copyBytes(target, planeAddress(band, channel), band.width * band.height);
+  }
+}
+
+/** Some rows of a frame as planes, to be read only: gray rows are the frame's own. */
+export function readRows(heap: Heap, format: FrameFormat, frame: Address, firstRow: number, rows: number): Planes {
+  const { width, layout } = format;
+  if (layout === 'gray') return { address: frame + firstRow * width, width, height: rows, channels: 1 };
+  const planes = temporaryPlanes(heap, { width, height: rows, channels: 3 });
+  if (layout === 'rgb') heap.kernels.splitRgb(frame + 3 * firstRow * width, width * rows, planes.address);
+  else {
+    const chromaShift = layout === 'yuv420' ? 1 : 0;
+    heap.kernels.yuvToPlanes(...planesOf(format, frame), width, chromaShift, firstRow, rows, planes.address);
+  }
+  return planes;
+}
+
+/** into(x, y) = from((x, y) + shift) */
+export function shiftPlanes(heap: Heap, from: Planes, shift: Shift, into = temporaryPlanes(heap, from)): Planes {
+  for (let channel = 0; channel < from.channels; channel++) {
+    const [source, target] = [planeAddress(from, channel), planeAddress(into, channel)];
+    heap.kernels.shiftPlane(source, from.width, from.height, shift.x, shift.y, target, into.width, into.height);
+  }
+  return into;
+}
+
+export function halfSize({ width, height, channels }: PlanesSize): PlanesSize {
+  return { ...chromaSize({ width, height, layout: 'yuv420' }), channels };
+}
+
+/** Means of 2 × 2 pixels. A larger `into` is padded with the edges. */
+export function halvePlanes(heap: Heap, from: Planes, into = temporaryPlanes(heap, halfSize(from))): Planes {
+  for (let channel = 0; channel < from.channels; channel++) {
+    const [source, target] = [planeAddress(from, channel), planeAddress(into, channel)];
+    heap.kernels.halvePlane(source, from.width, from.height, target, into.width, into.height);
+  }
+  return into;
+}
+
+/** Writes the planes as a frame. Gray planes can only be written as gray. */
+export function writeFrame(heap: Heap, planes: Planes, layout: Layout, target: Address): void {
+  const { width, height, address } = planes;
+  const pixels = width * height;
+  if (planes.channels === 1) return heap.kernels.copyBytes(target, address, pixels);
+  if (layout === 'rgb') return heap.kernels.joinRgb(address, pixels, target);
+  heap.kernels.planesToLuma(address, pixels, target);
+  if (layout === 'gray') return;
+  heap.scope(() => {
+    const colours = layout === 'yuv420' ? halvePlanes(heap, planes) : planes;
+    heap.kernels.planesToChroma(colours.address, colours.width * colours.height, target + pixels);
+  });
+}
+
+/** The address of a frame in `layout`: its own if it is so already, and otherwise a temporary's. */
+export function inLayout(heap: Heap, format: FrameFormat, frame: Address, layout: 'gray' | 'yuv420'): Address {
+  if (format.layout === layout || (layout === 'gray' && format.layout !== 'rgb')) return frame;
+  const target = heap.temporary(3 * format.width * format.height);
+  convertFrame(format, frame, layout, target, heap);
+  return target;
+}

@@ -1,0 +1,99 @@
+import type { Address, Heap } from '../../../kernels/heap.js';
+import type { Grid } from '../image/grid.js';
+import { planeAddress, type Planes, temporaryPlanes } from '../image/planes.js';
+
+/** The c of log(X + c). It keeps the logarithm of a black pixel finite and quiet. */
+export const LOG_OFFSET = 4;
+/** Rounding alone leaves this much misfit in a cell. */
+const LEAST_NOISE = 0.4;
+/** With a smaller share of trusted cells, a frame says nothing about the light. */
+const LEAST_TRUSTED = 0.08;
+
+/** What a frame's thumbnail says as a whole. */
+export interface LightReading {
+  /** False when too little of the plate is in view. */
+  known: boolean;
+  /** The share of cells in which the plate's texture was recognised. */
+  recognised: number;
+  /** The misfit of a quiet cell, in levels. */
+  noise: number;
+}
+
+/** A light map is float32 by cell: the weights (1 if measured, 0 if filled in), then each channel's log gains. */
+export function lightMapBytes(grid: Grid): number {
+  return 4 * grid.cells * (1 + grid.full.channels);
+}
+
+export function logGainsOf(grid: Grid, lightMap: Address): Address {
+  return lightMap + 4 * grid.cells;
+}
+
+/** Measures how a steady thumbnail is lit against the plate's, and fills in the cells where the plate is hidden. */
+export function measureLight(
+  heap: Heap,
+  grid: Grid,
+  thumbnail: Planes,
+  plate: Planes,
+  lightMap: Address,
+): LightReading {
+  const { kernels } = heap;
+  const { columns, rows, cells } = grid;
+  const { channels } = thumbnail;
+  return heap.scope(() => {
+    const light = heap.temporary(16 * cells);
+    const [misfit, texture, level, kinds] = [0, 1, 2, 3].map(() => heap.temporary(4 * cells));
+    const scratch = heap.temporary(16 * (columns + 16) * (rows + 16));
+    kernels.measureCells(
+      thumbnail.address,
+      plate.address,
+      columns,
+      rows,
+      channels,
+      LOG_OFFSET,
+      light,
+      misfit,
+      texture,
+      level,
+    );
+    const noise = Math.max(LEAST_NOISE, kernels.lowQuantile(misfit, cells, 0.3, scratch));
+    const recognised = kernels.classifyCells(light, misfit, texture, level, columns, rows, noise, kinds) / cells;
+    const trusted = kernels.trustCells(light, level, kinds, columns, rows, scratch) / cells;
+    kernels.fillCells(light, columns, rows, scratch);
+    kernels.splitCells(light, cells, channels, lightMap);
+    return { known: trusted >= LEAST_TRUSTED, recognised, noise };
+  });
+}
+
+/** Rows of a picture whose cells have the given side. */
+export interface Band {
+  planes: Planes;
+  firstRow: number;
+  cell: number;
+}
+
+/** Multiplies by the light (`sign` 1) or divides it out (−1). `logGains` holds float32 by channel and cell. */
+export function relight(
+  heap: Heap,
+  grid: Grid,
+  { planes, firstRow, cell }: Band,
+  logGains: Address,
+  sign: 1 | -1,
+  into = temporaryPlanes(heap, planes),
+): Planes {
+  const { columns, rows, cells } = grid;
+  const { width, height, channels } = planes;
+  heap.scope(() => {
+    const gains = heap.temporary(2 * cells * channels);
+    const scratch = heap.temporary(4 * ((columns + 1) * cell + 16));
+    heap.kernels.gainsFromLogs(logGains, cells * channels, sign, gains);
+    for (let channel = 0; channel < channels; channel++) {
+      const [source, target, own] = [
+        planeAddress(planes, channel),
+        planeAddress(into, channel),
+        gains + 2 * cells * channel,
+      ];
+      heap.kernels.applyGains(source, width, firstRow, height, own, columns, rows, cell, LOG_OFFSET, target, scratch);
+    }
+  });
+  return into;
+}

@@ -1,0 +1,129 @@
+// Splits the measured log gains of one channel of one window into a gain a frame, a *_M-CUR whose slices have bounded
+// rank, and sparse errors: shadows, and objects that passed for light.
+import type { Address, Heap } from '../../../kernels/heap.js';
+import { type DenseMatrix, keptBand, type MapChoice } from '../../band.js';
+import { diagonalMatrix, type Matrix, temporaryMatrix, valuesOf } from '../../linear/matrix.js';
+import { multiply, multiplyABt } from '../../linear/products.js';
+import type { Grid } from '../image/grid.js';
+import { chooseIndices, factorFaces, type Indices } from './face-cur.js';
+import { type FactorSizes, type LightFactors, multiplyFactors, temporaryFactors } from './factors.js';
+import { lightMapBytes, logGainsOf } from './light-map.js';
+
+/** Rows and columns taken for each unit of rank. The spare ones average out noise. */
+const OVERSAMPLING = 3;
+/** Residuals are clipped at this many times their mean size: about 2σ for Gaussian noise. */
+const CLIP = 2.5;
+/** A filled-in cell is a guess, but without any pull a long-hidden cell would be left to extrapolation. */
+const HIDDEN_WEIGHT = 0.25;
+
+export interface FitSettings extends MapChoice {
+  rank: number;
+  iterations: number;
+}
+
+/** Consecutive light maps. */
+export interface MeasuredWindow {
+  lightMaps: Address;
+  frames: number;
+}
+
+/** A complex matrix as a real one, with each imaginary row (or negated imaginary column) after its real one. */
+function realForm(heap: Heap, { rows, columns, real, imaginary }: DenseMatrix, along: 'rows' | 'columns'): Matrix {
+  const parts = imaginary ? 2 : 1;
+  const matrix =
+    along === 'rows' ? temporaryMatrix(heap, parts * rows, columns) : temporaryMatrix(heap, rows, parts * columns);
+  const values = valuesOf(heap, matrix);
+  if (!imaginary) values.set(real);
+  else {
+    for (let at = 0; at < real.length; at++) {
+      const place = along === 'rows' ? 2 * at - (at % columns) : 2 * at;
+      values[place] = real[at];
+      if (along === 'rows') values[place + columns] = imaginary[at];
+      else values[place + 1] = -imaginary[at];
+    }
+  }
+  return matrix;
+}
+
+export function fitLight(
+  heap: Heap,
+  grid: Grid,
+  window: MeasuredWindow,
+  channel: number,
+  settings: FitSettings,
+): LightFactors {
+  const { cells } = grid;
+  const { frames } = window;
+  const gain = new Float32Array(frames);
+  const fitted = diagonalMatrix(heap, frames, cells, 0);
+  const residuals = temporaryMatrix(heap, frames, cells);
+  const sums = heap.f32(heap.temporary(12), 3);
+
+  /** Refreshes the residuals, and gives their mean size. With `centre`, each frame's gain takes up their mean. */
+  const compare = (floor: number, limit: number, centre: boolean): number => {
+    let [size, weight] = [0, 0];
+    for (let frame = 0; frame < frames; frame++) {
+      const map = window.lightMaps + frame * lightMapBytes(grid);
+      const [measured, offset] = [logGainsOf(grid, map) + 4 * cells * channel, frame * fitted.step];
+      heap.kernels.clippedResiduals(
+        measured,
+        map,
+        fitted.address + offset,
+        cells,
+        gain[frame],
+        floor,
+        limit,
+        residuals.address + offset,
+        sums.byteOffset,
+      );
+      if (centre) gain[frame] += sums[0] / sums[2];
+      size += sums[1];
+      weight += sums[2];
+    }
+    return size / weight;
+  };
+  compare(1, Infinity, true);
+  compare(1, Infinity, false);
+
+  const gram =
+    settings.transform === 'u3'
+      ? Float64Array.from(valuesOf(heap, multiplyABt(heap, residuals, residuals)))
+      : undefined;
+  const band = keptBand(settings, frames, { gram, conjugatePairs: true });
+  const [forward, inverse] = [realForm(heap, band.forward, 'rows'), realForm(heap, band.backward, 'columns')];
+  const sizes: FactorSizes = {
+    frames,
+    slices: band.forward.rows,
+    parts: forward.rows / band.forward.rows,
+    chosenRows: Math.min(grid.rows, OVERSAMPLING * settings.rank),
+    chosenColumns: Math.min(grid.columns, OVERSAMPLING * settings.rank),
+  };
+  const factors = temporaryFactors(heap, grid, sizes);
+  const faces = diagonalMatrix(heap, forward.rows, cells, 0);
+  const change = temporaryMatrix(heap, forward.rows, cells);
+  let indices: Indices | undefined;
+  for (let round = 1; round <= settings.iterations; round++) {
+    // Adding the transformed residual, rather than transforming anew, also converges where M⁺M is no projection.
+    multiply(heap, forward, residuals, change);
+    heap.kernels.mixValues(faces.address, 1, change.address, 1, 0, forward.rows * cells);
+    indices ??= chooseIndices(heap, grid, faces, sizes);
+    factorFaces(heap, grid, faces, sizes, indices, settings.rank, factors);
+    multiplyFactors(heap, grid, factors, sizes.slices, faces);
+    multiply(heap, inverse, faces, fitted);
+    const limit = CLIP * compare(HIDDEN_WEIGHT, Infinity, false);
+    compare(HIDDEN_WEIGHT, limit, true);
+    if (round < settings.iterations) compare(HIDDEN_WEIGHT, limit, false);
+  }
+
+  const own = (matrix: Matrix): Float32Array => valuesOf(heap, matrix).slice();
+  return {
+    ...sizes,
+    gain,
+    inverse: own(inverse),
+    C: own(factors.C),
+    pinvU: own(factors.pinvU),
+    R: own(factors.R),
+    rowIndices: Int32Array.from(indices?.rows ?? []),
+    columnIndices: Int32Array.from(indices?.columns ?? []),
+  };
+}

@@ -1,0 +1,62 @@
+import type { Address, Heap } from '../../../kernels/heap.js';
+import { findRegions, type Mask, paintRegions } from '../../regions.js';
+import { clamp } from '../statistics.js';
+import { FULL_VOTES } from './shade.js';
+
+/** Neighbourhoods grow with the picture: their radius goes this many times into its mean side. */
+const RADII_PER_SIDE = 100;
+/** The share of all possible votes that makes a neighbourhood part of an object. */
+const DENSE = 0.8;
+/** A hole is filled when its pixels have more votes than this on average. */
+const HOLE_VOTES = 0.5;
+
+function boxExceeds(heap: Heap, { address, width, height }: Mask, bits: number, radius: number, limit: number): Mask {
+  const out = heap.temporary(width * height);
+  heap.scope(() =>
+    heap.kernels.boxExceeds(address, width, height, bits, radius, limit, out, heap.temporary(width + 64)),
+  );
+  return { address: out, width, height };
+}
+
+function squareArea(radius: number): number {
+  return (2 * radius + 1) ** 2;
+}
+
+function dilate(heap: Heap, mask: Mask, radius: number): Mask {
+  return boxExceeds(heap, mask, 1, radius, 0);
+}
+
+function erode(heap: Heap, mask: Mask, radius: number): Mask {
+  return boxExceeds(heap, mask, 1, radius, squareArea(radius) - 1);
+}
+
+/** A part of an object that matches the background still differs a little. A real gap, under an arm, does not. */
+function fillHoles(heap: Heap, mask: Mask, votes: Address): void {
+  heap.scope(() => {
+    const gaps = findRegions(heap, mask, 0);
+    const { runs, count, areas } = gaps;
+    const outside = new Uint8Array(count);
+    for (let at = 0; at < runs.length; at += 4) {
+      if (runs[at] === 0 || runs[at] === mask.height - 1 || runs[at + 1] === 0 || runs[at + 2] === mask.width)
+        outside[runs[at + 3]] = 1;
+    }
+    if (areas.every((area, gap) => area === 0 || outside[gap])) return;
+    const address = heap.temporary(4 * count);
+    heap.kernels.fillBytes(address, 0, 4 * count);
+    heap.kernels.sumOverRegions(runs.byteOffset, count, votes, mask.width, address);
+    const sums = heap.i32(address, count);
+    paintRegions(heap, gaps, 255, (gap) => !outside[gap] && sums[gap] > HOLE_VOTES * areas[gap]);
+  });
+}
+
+/**
+ * From each pixel's votes: the `core` of every object, which lies a little inside its outline, and the pixels `near`
+ * enough to a core to belong to it. Noise, ripples and the edges of shadows are too sparse to make a core.
+ */
+export function findShapes(heap: Heap, votes: Mask): { core: Mask; near: Mask } {
+  const radius = clamp(Math.round(Math.sqrt(votes.width * votes.height) / RADII_PER_SIDE), 1, 4);
+  const dense = boxExceeds(heap, votes, FULL_VOTES, radius, Math.floor(DENSE * FULL_VOTES * squareArea(radius)));
+  const core = erode(heap, dilate(heap, dense, radius), radius);
+  fillHoles(heap, core, votes.address);
+  return { core, near: dilate(heap, core, Math.ceil(radius / 2)) };
+}

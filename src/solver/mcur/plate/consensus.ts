@@ -1,0 +1,124 @@
+// Finds, cell by cell, the look that the samples return to most often. Passers-by never agree with one another, so it
+// is the empty scene even where that is in view for much less than half of the time.
+import type { Heap } from '../../../kernels/heap.js';
+import { type Grid, THUMBNAIL_CELL } from '../image/grid.js';
+import { copyBlock, planeAddress, type Planes } from '../image/planes.js';
+import { clamp, quantile } from '../statistics.js';
+import { cellDistances, type Choice, member, type Stack } from './samples.js';
+
+/** The tolerance is this many times the usual distance between quiet cells, plus these levels in a bright picture. */
+const NOISE_TOLERANCE = 1.5;
+const LEAST_TOLERANCE = 1.5;
+/** Samples close in time agree on anything slow, so their word counts in full only from this share of all apart. */
+const NEIGHBOUR_SPAN = 0.125;
+
+/** The sizes of differences in one video, in levels. */
+export interface Scales {
+  /** 1 in a well exposed picture, and less in a dark one. */
+  exposure: number;
+  /** How far two thumbnails of the empty scene may be apart in a cell. */
+  tolerance: number;
+}
+
+export function exposureOf(heap: Heap, thumbnail: Planes): number {
+  const pixels = heap.u8(planeAddress(thumbnail, thumbnail.channels >> 1), thumbnail.width * thumbnail.height);
+  const counts = new Int32Array(256);
+  for (let at = 0; at < pixels.length; at += 3) counts[pixels[at]] += 3;
+  let level = 255;
+  for (let above = counts[level]; above < 0.1 * pixels.length; above += counts[level]) level--;
+  return clamp(level / 200, 0.1, 1);
+}
+
+export function measureScales(heap: Heap, grid: Grid, stack: Stack, typical: Planes): Scales {
+  const exposure = exposureOf(heap, typical);
+  return heap.scope(() => {
+    const bins = heap.temporary(4096);
+    const quiet = Array.from({ length: Math.min(stack.count, 16) }, (_, pair) => {
+      const first = Math.floor((pair * stack.count) / Math.min(stack.count, 16));
+      const second = (first + Math.ceil(stack.count / 8)) % stack.count;
+      const distances = cellDistances(heap, grid, member(stack, first), member(stack, second));
+      return heap.kernels.lowQuantile(distances, grid.cells, 0.25, bins);
+    });
+    return { exposure, tolerance: NOISE_TOLERANCE * quantile(quiet, 0.25) + LEAST_TOLERANCE * exposure };
+  });
+}
+
+/** Pieces `into` together from the sample with the most agreement in each cell. */
+export function mostAgreed(heap: Heap, grid: Grid, stack: Stack, scales: Scales, into: Planes): void {
+  const { cells, columns } = grid;
+  const { count } = stack;
+  heap.scope(() => {
+    const votes = heap.temporary(4 * cells * count);
+    const [distances, tolerances] = [heap.temporary(4 * cells), heap.temporary(4 * cells)];
+    heap.kernels.fillBytes(votes, 0, 4 * cells * count);
+    heap.f32(tolerances, cells).fill(scales.tolerance);
+    for (let first = 0; first < count; first++) {
+      for (let second = first + 1; second < count; second++) {
+        const weight = Math.min(1, (second - first) / (NEIGHBOUR_SPAN * count));
+        cellDistances(heap, grid, member(stack, first), member(stack, second), distances);
+        heap.kernels.addAgreement(
+          distances,
+          tolerances,
+          cells,
+          weight,
+          votes + 4 * cells * first,
+          votes + 4 * cells * second,
+        );
+      }
+    }
+    const totals = heap.f32(votes, cells * count);
+    for (let cell = 0; cell < cells; cell++) {
+      let best = 0;
+      for (let sample = 1; sample < count; sample++) {
+        if (totals[sample * cells + cell] > totals[best * cells + cell]) best = sample;
+      }
+      const [x, y] = [THUMBNAIL_CELL * (cell % columns), THUMBNAIL_CELL * Math.floor(cell / columns)];
+      copyBlock(heap, member(stack, best), into, x, y, THUMBNAIL_CELL);
+    }
+  });
+}
+
+export interface Nearness {
+  slack: number;
+  /** In tolerances. Where no sample comes this near, the guide is taken to be hidden throughout. */
+  ceiling: number;
+}
+
+/** For the plate, where a few clean samples are better than many doubtful ones. */
+export const ALIKE: Nearness = { slack: 1.5, ceiling: Infinity };
+/** For the noise, which has to see a branch in every position. */
+export const ROUGHLY_ALIKE: Nearness = { slack: 2.5, ceiling: 3 };
+
+/**
+ * Chooses, in each cell, the samples that look like `guide`: those within `slack` times the distance of the
+ * third nearest, plus as many tolerances. Leaves and water keep every sample some way off, and widen the choice.
+ */
+export function chooseNear(
+  heap: Heap,
+  grid: Grid,
+  stack: Stack,
+  guide: Planes,
+  scales: Scales,
+  { slack, ceiling }: Nearness,
+  choice = heap.temporary(stack.count * grid.cells),
+): Choice {
+  const { cells } = grid;
+  const { count } = stack;
+  heap.scope(() => {
+    const distances = heap.temporary(4 * cells * count);
+    for (let sample = 0; sample < count; sample++) {
+      cellDistances(heap, grid, member(stack, sample), guide, distances + 4 * cells * sample);
+    }
+    heap.kernels.chooseNearest(
+      distances,
+      cells,
+      count,
+      count >= 12 ? 2 : 0,
+      slack,
+      scales.tolerance,
+      ceiling * scales.tolerance,
+      choice,
+    );
+  });
+  return choice;
+}

@@ -1,0 +1,162 @@
+import type { Address, Heap } from '../../../kernels/heap.js';
+import { defineTask } from '../../../kernels/task.js';
+import type { SolveJob } from '../../method.js';
+import { frameThumbnail, type Grid } from '../image/grid.js';
+import { copyPlanes, planesBytes, type Planes, type Shift, STILL } from '../image/planes.js';
+import { logGainBytes } from '../light/factors.js';
+import { lightMapBytes, logGainsOf, measureLight } from '../light/light-map.js';
+import { measureShift, type ShiftReference, steadyThumbnail } from '../shake/shift.js';
+import { indexOfLeast, quantile } from '../statistics.js';
+import {
+  allocateStack,
+  chooseAll,
+  medianThumbnail,
+  member,
+  type Sample,
+  type Stack,
+  unlightThumbnail,
+} from './samples.js';
+
+/** The share of samples, nearest in light to the reference, whose mean light the plate is given. */
+const USUAL_SHARE = 0.6;
+
+interface Batch {
+  grid: Grid;
+  frames: Address[];
+  thumbnails: Stack;
+  lanes: number;
+}
+
+/** Calls `work` for the samples of one lane. Lanes bound the scratch memory of large frames. */
+function inLane<Result>(heap: Heap, job: Batch, lane: number, work: (index: number) => Result): Result[] {
+  const share = Math.ceil(job.frames.length / job.lanes);
+  return job.frames.slice(lane * share, (lane + 1) * share).map((_, at) => heap.scope(() => work(lane * share + at)));
+}
+
+const makeThumbnails = defineTask(import.meta.url, function makeThumbnails(heap, job: Batch, lane): void {
+  inLane(heap, job, lane, (index) => frameThumbnail(heap, job.grid, job.frames[index], member(job.thumbnails, index)));
+});
+
+const findShifts = defineTask(
+  import.meta.url,
+  function findShifts(heap, job: Batch & { landmarks: ShiftReference }, lane): Shift[] {
+    return inLane(heap, job, lane, (index) =>
+      measureShift(heap, job.grid, job.landmarks, job.frames[index], member(job.thumbnails, index)),
+    );
+  },
+);
+
+/** Frames from all over the first stretch of a video, and their thumbnails in one place and one light. */
+export class Survey {
+  readonly samples: Sample[];
+  /** Steadied, with the light divided out. */
+  readonly even: Stack;
+  /** The share of cells in which the better samples showed the reference's texture. */
+  texture = 0;
+  private readonly batch: Batch;
+  private readonly lightMaps: Address;
+
+  constructor(
+    private readonly job: SolveJob,
+    private readonly grid: Grid,
+    frames: Address[],
+    lanes: number,
+  ) {
+    const { heap } = job.workspace;
+    this.batch = { grid, frames, thumbnails: allocateStack(heap, grid, frames.length), lanes };
+    this.even = allocateStack(heap, grid, frames.length);
+    this.lightMaps = heap.allocate(frames.length * lightMapBytes(grid));
+    this.samples = frames.map((frame, index) => ({
+      frame,
+      shift: STILL,
+      logGains: logGainsOf(grid, this.lightMapOf(index)),
+    }));
+  }
+
+  async reduce(): Promise<void> {
+    await this.job.workspace.map(makeThumbnails, this.batch, this.batch.lanes, this.job.signal);
+  }
+
+  /** The sample nearest to the median of all. Unlike that median, it shows one real light from one real place. */
+  mostTypical(): { frame: Address; thumbnail: Planes } {
+    const { heap } = this.job.workspace;
+    const { thumbnails, frames } = this.batch;
+    return heap.scope(() => {
+      const median = member(this.even, 0);
+      medianThumbnail(heap, this.grid, thumbnails, chooseAll(heap, this.grid, frames.length), median);
+      const distances = frames.map((_, index) =>
+        heap.kernels.sumDifferences(member(thumbnails, index).address, median.address, planesBytes(median)),
+      );
+      const index = indexOfLeast(distances);
+      return { frame: frames[index], thumbnail: member(thumbnails, index) };
+    });
+  }
+
+  /** Steadies the samples on `landmarks`, or with `recentre` on the camera's usual position. */
+  async steady(landmarks: ShiftReference, recentre: boolean): Promise<void> {
+    const { workspace, signal } = this.job;
+    const { heap } = workspace;
+    const shifts = (await workspace.map(findShifts, { ...this.batch, landmarks }, this.batch.lanes, signal)).flat();
+    const usual = (axis: 'x' | 'y'): number =>
+      recentre
+        ? quantile(
+            shifts.map((shift) => shift[axis]),
+            0.5,
+          )
+        : 0;
+    const centre = { x: usual('x'), y: usual('y') };
+    this.samples.forEach((sample, index) => {
+      sample.shift = { x: shifts[index].x - centre.x, y: shifts[index].y - centre.y };
+      const thumbnail = member(this.batch.thumbnails, index);
+      heap.scope(() => copyPlanes(heap, steadyThumbnail(heap, this.grid, thumbnail, sample.shift), thumbnail));
+    });
+  }
+
+  /** Brings the samples into the light of `reference`, or with `recentre` into their own usual light. */
+  evenOut(reference: Planes, recentre: boolean): void {
+    const { heap } = this.job.workspace;
+    const { grid, samples } = this;
+    const { thumbnails } = this.batch;
+    const readings = samples.map((_, index) =>
+      measureLight(heap, grid, member(thumbnails, index), reference, this.lightMapOf(index)),
+    );
+    this.texture = quantile(
+      readings.map(({ recognised }) => recognised),
+      0.9,
+    );
+    const known = [...samples.keys()].filter((index) => readings[index].known);
+    samples.forEach(({ logGains }, index) => {
+      if (known.length === 0) return heap.kernels.fillBytes(logGains, 0, logGainBytes(grid));
+      const nearest = known[indexOfLeast(known.map((other) => Math.abs(other - index)))];
+      heap.kernels.copyBytes(logGains, samples[nearest].logGains, logGainBytes(grid));
+    });
+    if (recentre) this.subtractUsualLight();
+    samples.forEach(({ logGains }, index) => {
+      unlightThumbnail(heap, grid, member(thumbnails, index), logGains, member(this.even, index));
+    });
+  }
+
+  private subtractUsualLight(): void {
+    const { heap } = this.job.workspace;
+    const values = logGainBytes(this.grid) / 4;
+    heap.scope(() => {
+      const usual = heap.temporary(4 * values);
+      const sizes = this.samples.map(({ logGains }) => {
+        for (let at = 0, sum = 0, gains = heap.f32(logGains, values); ; at += 7) {
+          if (at >= values) return sum;
+          sum += Math.abs(gains[at]);
+        }
+      });
+      const limit = quantile(sizes, USUAL_SHARE);
+      const nearest = this.samples.filter((_, index) => sizes[index] <= limit);
+      nearest.forEach(({ logGains }, index) =>
+        heap.kernels.mixValues(usual, Math.min(index, 1), logGains, 1 / nearest.length, 0, values),
+      );
+      for (const { logGains } of this.samples) heap.kernels.mixValues(logGains, 1, usual, -1, 0, values);
+    });
+  }
+
+  private lightMapOf(index: number): Address {
+    return this.lightMaps + index * lightMapBytes(this.grid);
+  }
+}
