@@ -43,13 +43,16 @@ export function addInputFlags(command: Command): Command {
     .option('--gray', 'gray outputs from a colour input');
 }
 
-export function addResourceFlags(command: Command): Command {
+export function addToolFlags(command: Command): Command {
   return command
     .optionsGroup('Resources:')
     .option('--threads <n>', 'also passed on to ffmpeg (default: the cores available)')
-    .option(
-      '--max-memory <size>',
-      `a hard limit for mcur and its ffmpegs together (default: ${DEFAULTS.maxMemory}, which rises where a job needs more)`,
-    )
     .option('--ffmpeg <path>', 'the ffmpeg to use (default: $MCUR_FFMPEG, then PATH, then the packaged one)');
+}
+
+export function addResourceFlags(command: Command): Command {
+  return addToolFlags(command).option(
+    '--max-memory <size>',
+    `a hard limit for mcur and its ffmpegs together (default: ${DEFAULTS.maxMemory}, which rises where a job needs more)`,
+  );
 }

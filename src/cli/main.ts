@@ -2,7 +2,10 @@ import { existsSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { UsageError } from '../errors.js';
 import { VERSION } from '../version.js';
+import { addCompareCommand } from './compare.js';
+import { addEvalCommand } from './eval.js';
 import { EXIT, runAndExit } from './exit.js';
+import { addRenderCommand } from './render.js';
 import { addSeparateCommand } from './separate.js';
 
 const program = new Command('mcur')
@@ -12,6 +15,9 @@ const program = new Command('mcur')
   .exitOverride();
 
 addSeparateCommand(program);
+addEvalCommand(program);
+addCompareCommand(program);
+addRenderCommand(program);
 
 /** A shell's `*.mp4` may bring in a file whose name starts with a dash. */
 function protectFileName(argument: string): string {

@@ -25,9 +25,9 @@ function clock(milliseconds: number): string {
 }
 
 /** Reading and separating count as half each. The share is undefined while the length is not known. */
-function describe(progress: Progress, elapsed: number): { share?: number; text: string } {
+function describe(progress: Progress, elapsed: number, done: string): { share?: number; text: string } {
   const { framesRead, framesDone, expectedFrames } = progress;
-  const [verb, count] = framesDone > 0 ? ['separated', framesDone] : ['read', framesRead];
+  const [verb, count] = framesDone > 0 ? [done, framesDone] : ['read', framesRead];
   if (!expectedFrames || framesRead > expectedFrames) return { text: `${verb} ${count} frames in ${clock(elapsed)}` };
   const share = (framesRead + framesDone) / (2 * expectedFrames);
   const left = framesDone > 0 && elapsed > 2000 ? `, ${clock((elapsed * (1 - share)) / share)} left` : '';
@@ -88,11 +88,11 @@ function showBar(label: string, current: () => ReturnType<typeof describe>): () 
 }
 
 /** Shows progress on standard error: a bar on a terminal, and a rare plain line elsewhere. */
-export function showProgress(label: string, quiet = false): ProgressDisplay {
+export function showProgress(label: string, quiet = false, done = 'separated'): ProgressDisplay {
   if (quiet) return { update() {}, stop() {} };
   const began = performance.now();
   let latest: Progress = { framesRead: 0, framesDone: 0 };
   const show = process.stderr.isTTY && process.env.TERM !== 'dumb' ? showBar : showLines;
-  const stop = show(label, () => describe(latest, performance.now() - began));
+  const stop = show(label, () => describe(latest, performance.now() - began, done));
   return { update: (progress) => void (latest = progress), stop };
 }

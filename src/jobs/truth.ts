@@ -7,14 +7,24 @@ import type { Heap } from '../kernels/heap.js';
 import type { MediaContext } from '../media/context.js';
 import { type BackgroundScores, SCORE_NAMES, scoreBackground } from '../metrics/background.js';
 import { type GrayFrame, grayLevels, type Luma, stretch } from '../metrics/gray.js';
+import { DEFAULT_LUMA, type Footage } from './evaluate-options.js';
+import type { Unchecked } from './options.js';
 import { sameSize, type ScoredClip, TruthFrames } from './scoring/truth-frames.js';
+import { choice, onOrOff } from './values.js';
 
 export type { ScoredClip };
 
 export interface ScoringOptions {
   /** Stretch each estimate, but not the truth, to 0..255. */
-  stretch?: boolean;
-  luma?: Luma;
+  stretch: boolean;
+  luma: Luma;
+}
+
+export function checkScoring(options: Unchecked<ScoringOptions>): ScoringOptions {
+  return {
+    stretch: onOrOff('--stretch', options.stretch),
+    luma: choice('--luma', options.luma ?? DEFAULT_LUMA, ['full', 'studio']),
+  };
 }
 
 export interface BackgroundScorer {
@@ -36,15 +46,15 @@ function grayResizer(from: Size, to: Size, heap: Heap): (frame: GrayFrame) => Gr
   };
 }
 
-/** `path` is one image for every frame, or a video or folder with one a frame. */
+/** `gt` is one image for every frame, or a video or folder with one a frame. */
 export async function openBackgroundScorer(
-  path: string,
+  gt: Footage,
   clip: ScoredClip,
   context: MediaContext,
-  { stretch: stretched = false, luma = 'full' }: ScoringOptions = {},
+  { stretch: stretched, luma } = checkScoring({}),
 ): Promise<BackgroundScorer> {
   const { heap } = context.workspace;
-  const truth = await TruthFrames.open(path, clip, luma === 'full', context);
+  const truth = await TruthFrames.open(gt, clip, luma === 'full', context);
   const fit = grayResizer(truth.source.format, clip.format, heap);
   const prepare = (picture: Picture): GrayFrame => fit(grayLevels(heap, picture, luma));
   const still = truth.isStill ? prepare(truth.current.picture) : undefined;
@@ -56,7 +66,7 @@ export async function openBackgroundScorer(
     if (picture) return prepare(picture);
     const ended = truth.nextNumber === undefined;
     const lack =
-      truth.source.damage ?? `${path} ${ended ? `ends at frame ${truth.current.number}` : 'lacks that frame'}`;
+      truth.source.damage ?? `${truth.name} ${ended ? `ends at frame ${truth.current.number}` : 'lacks that frame'}`;
     throw new McurError(`no truth for frame ${number} of ${clip.name}: ${lack}; give one image, or one for each frame`);
   }
 

@@ -41,3 +41,20 @@ export async function openCsv(target: string | Writable, columns: readonly strin
     },
   };
 }
+
+/** Lends a writer to `fill`, and closes it after. */
+export async function withCsv<Result>(
+  target: string | Writable,
+  columns: readonly string[],
+  fill: (csv: CsvWriter) => Promise<Result>,
+): Promise<Result> {
+  const csv = await openCsv(target, columns);
+  try {
+    const result = await fill(csv);
+    await csv.close();
+    return result;
+  } catch (error) {
+    await csv.abort();
+    throw error;
+  }
+}

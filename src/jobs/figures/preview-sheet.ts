@@ -4,7 +4,7 @@ import type { Heap } from '../../kernels/heap.js';
 import { drawPlot, type Plot } from './plot.js';
 import type { Series } from './series.js';
 import { fitWithin, Sheet } from './sheet.js';
-import { cutOut } from './snapshot.js';
+import { onCheckerboard } from './snapshot.js';
 import { drawText, FAINT_INK } from './typeface.js';
 
 export interface PreviewCaption {
@@ -55,7 +55,7 @@ function drawFrames(sheet: Sheet, frames: PreviewFrame[], start: number, heap: H
     const left = LEFT + column * (TILE + GAP) + ((TILE - size.width) >> 1);
     const label = `frame ${stamp.number} · ${stamp.time.toFixed(1)} s`;
     sheet.draw(drawText(label, left + size.width / 2, start + 19, { size: 14, colour: FAINT_INK, align: 'middle' }));
-    for (const [row, picture] of [input, background, cutOut(input, mask, heap)].entries()) {
+    for (const [row, picture] of [input, background, onCheckerboard(input, mask, heap)].entries()) {
       sheet.place(picture, { left, top: rowTop(row), ...size });
     }
   }

@@ -42,7 +42,7 @@ export function snapshotMask({ width, height }: Size, data: Uint8Array): Picture
 }
 
 /** The input where the mask is 255, on a checkerboard, against which both dark and white objects show. */
-export function cutOut(input: Picture, mask: Picture, heap: Heap): Picture {
+export function onCheckerboard(input: Picture, mask: Picture, heap: Heap): Picture {
   const rgb = convertPicture(input, 'rgb', heap);
   const { width, height, data } = rgb;
   const check = Math.ceil(Math.max(width, height) / 40);

@@ -7,6 +7,7 @@ import { onFile } from '../../media/faults.js';
 import { readTemporalRoi } from '../../media/temporal-roi.js';
 import type { GrayFrame } from '../../metrics/gray.js';
 import { COUNT_NAMES, countMask, type MaskCounts, type MaskScores, scoreMasks } from '../../metrics/masks.js';
+import type { Footage } from '../evaluate-options.js';
 import { sameSize, type ScoredClip, TruthFrames } from './truth-frames.js';
 
 const RANGE_FILE = 'temporalROI.txt';
@@ -35,11 +36,12 @@ function resizeLabels(labels: GrayFrame, { width, height }: Size): GrayFrame {
   return { width, height, data };
 }
 
-/** `path` holds CDnet labels. Frames outside the range in temporalROI.txt, beside it or in it, do not count. */
-export async function openMaskScorer(path: string, clip: ScoredClip, context: MediaContext): Promise<MaskScorer> {
-  const rangeFile = [dirname(resolve(path)), path].map((folder) => join(folder, RANGE_FILE)).find(existsSync);
+/** `gt` holds CDnet labels. Frames outside the range in temporalROI.txt, beside it or in it, do not count. */
+export async function openMaskScorer(gt: Footage, clip: ScoredClip, context: MediaContext): Promise<MaskScorer> {
+  const folders = typeof gt === 'string' ? [dirname(resolve(gt)), gt] : [];
+  const rangeFile = folders.map((folder) => join(folder, RANGE_FILE)).find(existsSync);
   const [first, last] = rangeFile ? await onFile('read', rangeFile, () => readTemporalRoi(rangeFile)) : [0, Infinity];
-  const truth = await TruthFrames.open(path, clip, true, context);
+  const truth = await TruthFrames.open(gt, clip, true, context);
   const totals = { truePositives: 0, falsePositives: 0, falseNegatives: 0, trueNegatives: 0 };
   let [frames, unlabelled] = [0, 0];
   return {
@@ -58,11 +60,11 @@ export async function openMaskScorer(path: string, clip: ScoredClip, context: Me
     conclude() {
       if (COUNT_NAMES.every((name) => totals[name] === 0)) {
         const range = rangeFile ? ` within frames ${first} to ${last}, the range in ${RANGE_FILE}` : '';
-        throw new McurError(`${path} labels nothing of ${clip.name}${range}; check the frames' numbers`);
+        throw new McurError(`${truth.name} labels nothing of ${clip.name}${range}; check the frames' numbers`);
       }
       if (unlabelled > 0)
         context.warn(
-          `${path} has no labels for ${unlabelled} of the frames of ${clip.name}; the other ${frames} are scored`,
+          `${truth.name} has no labels for ${unlabelled} of the frames of ${clip.name}; the other ${frames} are scored`,
         );
       return { frames, ...scoreMasks(totals) };
     },

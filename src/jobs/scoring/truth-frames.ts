@@ -1,7 +1,9 @@
 import { McurError } from '../../errors.js';
 import { type FrameFormat, frameBytes, type Picture } from '../../frames/picture.js';
 import type { Size } from '../../frames/resize.js';
-import { type MediaContext, openInput, type VideoInput } from '../../media/input.js';
+import type { MediaContext, VideoInput } from '../../media/input.js';
+import type { Footage } from '../evaluate-options.js';
+import { nameOf, openFootage } from './footage.js';
 
 /** What truth is matched with. */
 export interface ScoredClip {
@@ -40,6 +42,7 @@ export class TruthFrames {
   private slots: [current: Slot, next: Slot];
 
   private constructor(
+    readonly name: string,
     readonly source: VideoInput,
     context: MediaContext,
   ) {
@@ -50,16 +53,17 @@ export class TruthFrames {
     this.slots = [slot(), slot()];
   }
 
-  static async open(path: string, clip: ScoredClip, gray: boolean, context: MediaContext): Promise<TruthFrames> {
-    const source = await openInput(path, { gray }, context);
+  static async open(footage: Footage, clip: ScoredClip, gray: boolean, context: MediaContext): Promise<TruthFrames> {
+    const name = nameOf(footage, 'the truth');
+    const source = await openFootage(footage, gray, context);
     try {
       const { format, sourceSize = format } = clip;
       if (!sameSize(source.format, format) && !sameSize(source.format, sourceSize)) {
         const scaled = sameSize(format, sourceSize) ? '' : ` (${sizeText(format)} after --scale)`;
-        const sizes = `${path} is ${sizeText(source.format)}, but ${clip.name} is ${sizeText(sourceSize)}${scaled}`;
+        const sizes = `${name} is ${sizeText(source.format)}, but ${clip.name} is ${sizeText(sourceSize)}${scaled}`;
         throw new McurError(`${sizes}; give truth of the same size`);
       }
-      const truth = new TruthFrames(source, context);
+      const truth = new TruthFrames(name, source, context);
       await truth.advance();
       await truth.advance();
       truth.isStill = truth.nextNumber === undefined;
@@ -67,7 +71,7 @@ export class TruthFrames {
       if (truth.offset !== 0) {
         const first = clip.firstFileNumber ?? 0;
         context.warn(
-          `${path} counts from ${first + truth.offset} and ${clip.name} from ${first}, so their first frames are paired`,
+          `${name} counts from ${first + truth.offset} and ${clip.name} from ${first}, so their first frames are paired`,
         );
       }
       return truth;
