@@ -1,0 +1,63 @@
+// What the speed and memory benchmarks run, and the inputs that they make. They need Linux, and ffmpeg on PATH.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const PYTHON = process.env.PYTHON ?? '/usr/bin/python3';
+const FFMPEG = ['ffmpeg', '-v', 'error', '-nostdin', '-y'];
+export const X264 = ['-an', '-c:v', 'libx264', '-preset', 'veryfast', '-pix_fmt', 'yuv420p'];
+
+const scratchFolder = mkdtempSync(join(tmpdir(), 'mcur-bench-'));
+process.on('exit', () => rmSync(scratchFolder, { recursive: true, force: true }));
+process.on('SIGINT', () => process.exit(130));
+export const scratch = (name) => join(scratchFolder, name);
+
+export const ffmpeg = (...flags) => ({ argv: [...FFMPEG, ...flags] });
+export const decode = (video) => ffmpeg('-i', video, '-an', '-f', 'null', '-');
+export const transcode = (video) => ffmpeg('-i', video, ...X264, scratch('transcoded.mp4'));
+
+const separate = (input, flags) => [process.execPath, here('../../bin/mcur.js'), 'separate', input, '-q', ...flags];
+export const mcurMasks = (input, ...flags) => ({ argv: separate(input, ['--stdout', 'mask', ...flags]) });
+export const mcurRun = (input, ...flags) => ({
+  argv: separate(input, ['--json', '--force', '--out', scratch('run'), ...flags]),
+  prints: true,
+});
+
+const peer = (script, flags, env) => ({ argv: [PYTHON, here(script), ...flags], env, prints: true, timesItself: true });
+export const opencv = (subtractor, video) => peer('peers/opencv.py', [subtractor, video]);
+export const numpyRecipe = (video, threads) => peer('peers/recipe.py', [video], { OPENBLAS_NUM_THREADS: threads });
+
+/** Pinned, since decoders start threads of their own. Every program here sizes its pool by the cores it may use. */
+export function onOneCore(command) {
+  const [, core] = /^Cpus_allowed_list:\s+(\d+)/m.exec(readFileSync('/proc/self/status', 'utf8'));
+  return { ...command, argv: ['taskset', '-c', core, ...command.argv] };
+}
+
+/** Makes a scratch file with ffmpeg, once. */
+export function prepare(name, ...flags) {
+  if (!existsSync(scratch(name))) execFileSync(FFMPEG[0], [...FFMPEG.slice(1), ...flags, scratch(name)]);
+  return scratch(name);
+}
+
+/** The first `frames` of a video at another size, as H.264. */
+export function resized(video, width, height, frames) {
+  const flags = ['-i', video, '-frames:v', String(frames), '-s', `${width}x${height}`, ...X264];
+  return prepare(`${width}x${height}-${frames}.mp4`, ...flags);
+}
+
+export function findData(folder) {
+  const paths = { clip: 'clips/one-by-one-person-detection.mp4', highway: 'sbi/HighwayII/input.mkv' };
+  for (const [name, path] of Object.entries(paths)) {
+    paths[name] = resolve(folder, path);
+    if (!existsSync(paths[name])) throw new Error(`${paths[name]} is missing: see docs/benchmarks.md for the data`);
+  }
+  return paths;
+}
+
+export function describeMachine() {
+  const [, version] = /version (\S+)/.exec(execFileSync('ffmpeg', ['-version'], { encoding: 'utf8' }));
+  return `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}, ffmpeg ${version}`;
+}
