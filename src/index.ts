@@ -6,3 +6,4 @@ export { evaluate } from './jobs/evaluate.js';
 export { type FrameOptions, type Frames, separate, type Separation } from './jobs/library.js';
 export type { Progress, SeparateOptions, SolveOptions } from './jobs/options.js';
 export type { RunRecord, Scores, Settings } from './jobs/record.js';
+export * from './tensor/index.js';

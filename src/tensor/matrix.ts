@@ -28,3 +28,28 @@ export function leadingRows({ columns, real, imaginary }: DenseMatrix, count: nu
   const end = count * columns;
   return { rows: count, columns, real: real.subarray(0, end), imaginary: imaginary?.subarray(0, end) };
 }
+
+/** A view of one row. */
+export function rowOf({ columns, real, imaginary }: DenseMatrix, row: number): DenseMatrix {
+  const [start, end] = [row * columns, (row + 1) * columns];
+  return { rows: 1, columns, real: real.subarray(start, end), imaginary: imaginary?.subarray(start, end) };
+}
+
+export function matrixProduct(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
+  const result = zeroMatrix(a.rows, b.columns, Boolean(a.imaginary ?? b.imaginary));
+  const add = (target?: Float64Array, left?: Float64Array, right?: Float64Array, sign = 1): void => {
+    if (!target || !left || !right) return;
+    for (let row = 0; row < a.rows; row++) {
+      for (let inner = 0; inner < a.columns; inner++) {
+        const factor = sign * left[row * a.columns + inner];
+        const [to, from] = [row * b.columns, inner * b.columns];
+        for (let column = 0; column < b.columns; column++) target[to + column] += factor * right[from + column];
+      }
+    }
+  };
+  add(result.real, a.real, b.real);
+  add(result.real, a.imaginary, b.imaginary, -1);
+  add(result.imaginary, a.real, b.imaginary);
+  add(result.imaginary, a.imaginary, b.real);
+  return result;
+}

@@ -1,12 +1,24 @@
 // Complex matrices go through the real form [[Re, −Im], [Im, Re]], which has each singular value twice.
 import { createRequire } from 'node:module';
 import type { SingularValueDecomposition } from 'ml-matrix';
-import { McurError } from '../errors.js';
-import { type DenseMatrix, zeroMatrix } from './matrix.js';
+import { checkValues, mismatch } from './checks.js';
+import { eliminateRow, squaredLength } from './gram-schmidt.js';
+import { adjoint, type DenseMatrix, rowOf, zeroMatrix } from './matrix.js';
 
-function decompose({ rows, columns, real, imaginary }: DenseMatrix, vectors: boolean): SingularValueDecomposition {
+let library: typeof import('ml-matrix') | undefined;
+
+export interface Svd {
+  /** Largest first. */
+  values: number[];
+  /** The leading left singular vectors, as columns. */
+  leftVectors(count: number): DenseMatrix;
+  /** The pseudoinverse of the best approximation of this rank. */
+  pseudoinverse(rank: number): DenseMatrix;
+}
+
+function decompose({ rows, columns, real, imaginary }: DenseMatrix): SingularValueDecomposition {
   // Loaded here, since most runs never need it and start-up time counts.
-  const library = createRequire(import.meta.url)('ml-matrix') as typeof import('ml-matrix');
+  library ??= createRequire(import.meta.url)('ml-matrix') as typeof import('ml-matrix');
   const copies = imaginary ? 2 : 1;
   const form = new library.Matrix(copies * rows, copies * columns);
   for (let row = 0, at = 0; row < rows; row++) {
@@ -18,32 +30,46 @@ function decompose({ rows, columns, real, imaginary }: DenseMatrix, vectors: boo
       form.set(row, columns + column, -imaginary[at]);
     }
   }
-  return new library.SingularValueDecomposition(form, {
-    autoTranspose: true,
-    computeLeftSingularVectors: vectors,
-    computeRightSingularVectors: vectors,
-  });
+  return new library.SingularValueDecomposition(form, { autoTranspose: true });
 }
 
-export interface Svd {
-  /** Largest first. */
-  values: number[];
-  /** The pseudoinverse of the best approximation of this rank. */
-  pseudoinverse(rank: number): DenseMatrix;
+/** Each column [x; y] of `left` is a singular vector x + iy, and each comes twice, up to a complex factor. */
+function complexVectors(left: number[][], count: number): DenseMatrix {
+  const size = left.length / 2;
+  const candidates = zeroMatrix(2 * count, size, true);
+  for (let index = 0, at = 0; index < candidates.rows; index++) {
+    for (let row = 0; row < size; row++, at++) {
+      candidates.real[at] = left[row][index];
+      candidates.imaginary![at] = -left[size + row][index];
+    }
+  }
+  const vectors = zeroMatrix(count, size, true);
+  for (let found = 0; found < count; found++) {
+    // Some candidate always has this much left: the first such keeps both the order and the accuracy.
+    let index = 0;
+    while (squaredLength(rowOf(candidates, index)) < 0.25 / count) index++;
+    const { real, imaginary } = eliminateRow(candidates, index);
+    vectors.real.set(real, found * size);
+    vectors.imaginary!.set(imaginary!, found * size);
+  }
+  return adjoint(vectors);
 }
 
 export function svd(matrix: DenseMatrix): Svd {
   const { rows, columns, imaginary } = matrix;
   const copies = imaginary ? 2 : 1;
-  const { diagonal, leftSingularVectors, rightSingularVectors } = decompose(matrix, true);
+  const { diagonal: values, leftSingularVectors, rightSingularVectors } = decompose(matrix);
   const [left, right] = [leftSingularVectors.to2DArray(), rightSingularVectors.to2DArray()];
   return {
-    values: diagonal.filter((_, index) => index % copies === 0),
+    values: values.filter((_, index) => index % copies === 0),
+    leftVectors(count) {
+      if (imaginary) return complexVectors(left, count);
+      return { rows, columns: count, real: Float64Array.from(left.flatMap((row) => row.slice(0, count))) };
+    },
     pseudoinverse(rank) {
       const entry = (row: number, column: number): number => {
         let sum = 0;
-        for (let term = 0; term < copies * rank; term++)
-          sum += (right[row][term] * left[column][term]) / diagonal[term];
+        for (let term = 0; term < copies * rank; term++) sum += (right[row][term] * left[column][term]) / values[term];
         return sum;
       };
       const result = zeroMatrix(columns, rows, imaginary !== undefined);
@@ -60,17 +86,14 @@ export function svd(matrix: DenseMatrix): Svd {
 
 /** M⁺ of a matrix that must have full rank: singular values under `tolerance` times the largest count as zero. */
 export function fullRankPseudoinverse(matrix: DenseMatrix, name: string, tolerance: number): DenseMatrix {
-  const { rows, columns, real, imaginary } = matrix;
-  const bad = real.find((value) => !Number.isFinite(value)) ?? imaginary?.find((value) => !Number.isFinite(value));
-  if (bad !== undefined) throw new McurError(`${name}: expected finite values, but got ${bad}`);
-  if (real.length === 0) throw new McurError(`${name}: expected at least one entry, but got ${rows} × ${columns}`);
+  const { rows, columns } = matrix;
+  checkValues(name, matrix, rows * columns);
+  if (rows * columns === 0) throw mismatch(name, 'at least one entry', `${rows} × ${columns}`);
   const { values, pseudoinverse } = svd(matrix);
   const rank = values.filter((value) => value > tolerance * values[0]).length;
   if (rank < values.length) {
-    throw new McurError(
-      `${name}: expected a matrix of full rank ${values.length}, but this ${rows} × ${columns} one has rank ${rank}; ` +
-        'make its rows or columns independent',
-    );
+    const remedy = `make its ${rows <= columns ? 'rows' : 'columns'} independent`;
+    throw mismatch(name, `a matrix of full rank ${values.length}`, `${rows} × ${columns} of rank ${rank}; ${remedy}`);
   }
   return pseudoinverse(rank);
 }

@@ -1,0 +1,13 @@
+export { conjugateTranspose } from './conjugate-transpose.js';
+export { type Cur, type CurOptions, tensorCur } from './cur.js';
+export { type LinearMap, matrixMap, namedMap, type NamedMapOptions } from './linear-map.js';
+export type { DenseMatrix } from './matrix.js';
+export type { MatrixInput } from './matrix-input.js';
+export { multirank, type RankOptions } from './multirank.js';
+export { facewiseProduct, mode3Product, mProduct } from './products.js';
+export { pseudoinverse } from './pseudoinverse.js';
+export { qdeim } from './qdeim.js';
+export { spectralNorm } from './spectral-norm.js';
+export { subtract } from './subtract.js';
+export { createTensor, fromSlices, frontalSlice, type Tensor, type TensorValues } from './tensor.js';
+export type { Shape, TransformName } from './transforms.js';
