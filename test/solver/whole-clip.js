@@ -1,4 +1,5 @@
 import { withWorkspace } from '../../dist/kernels/workspace.js';
+import { seededRandom } from '../../dist/solver/random.js';
 
 const DEFAULTS = { transform: 'dct', shape: 'surj', slices: 5, rank: 10, iterations: 6, seed: 0, threshold: 1 };
 
@@ -32,4 +33,37 @@ export function runMethod(method, { format, frames }, settings = {}, { threads =
     run.used = workspace.heap.used;
     return run;
   });
+}
+
+/** Gray frames of a textured scene under drifting light, with noise and a bright square that crosses it. */
+export function grayClip(width, height, count) {
+  const uniform = seededRandom(width + count);
+  const texture = Array.from({ length: width * height }, () => 60 + 80 * uniform());
+  const frames = Array.from({ length: count }, (_, frame) =>
+    Uint8Array.from(texture, (level, at) => {
+      const [x, y] = [at % width, Math.floor(at / width)];
+      if (Math.abs(x - (frame * width) / count) < 2 && Math.abs(y - height / 2) < 2) return 250;
+      return level + 6 * Math.sin(frame / 3 + x / 7) * Math.cos(y / 9) + 5 * uniform();
+    }),
+  );
+  return { format: { width, height, layout: 'gray' }, frames };
+}
+
+export function median(values) {
+  const sorted = Float64Array.from(values).sort();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+export function spread(residuals) {
+  const centre = median(residuals);
+  return median(residuals.map((value) => Math.abs(value - centre))) / 0.6744898;
+}
+
+/** The mean absolute difference between frames of bytes and plain levels, which are rounded first. */
+export function meanError(frames, levels) {
+  const expected = Uint8ClampedArray.from(levels);
+  return (
+    frames.flatMap((frame) => [...frame]).reduce((sum, value, at) => sum + Math.abs(value - expected[at]), 0) /
+    expected.length
+  );
 }

@@ -78,23 +78,25 @@ const passTask = defineTask(import.meta.url, function passOverTiles(heap, state:
 
 /** R with RᵀR = G, by Cholesky steps on the largest diagonal entry left. Reads the lower triangle. */
 function gramRoot(heap: Heap, gram: Float64Array, size: number): Matrix {
+  const root = diagonalMatrix(heap, size, size, 0);
+  const values = valuesOf(heap, root);
+  const explained = temporaryMatrix(heap, 1, size);
+  const earlier = valuesOf(heap, explained);
   const rest = Array.from({ length: size }, (_, index) => gram[index * (size + 1)]);
-  const noise = 1e-7 * Math.max(...rest);
-  const found: Float64Array[] = [];
-  for (let largest; (largest = Math.max(...rest)) > noise;) {
+  const noise = 3e-7 * Math.max(...rest);
+  let rank = 0;
+  for (let largest; (largest = Math.max(...rest)) > noise; rank++) {
     const pivot = rest.indexOf(largest);
-    const row = new Float64Array(size).map((_, at) => gram[Math.max(at, pivot) * size + Math.min(at, pivot)]);
-    for (const earlier of found) {
-      const factor = earlier[pivot];
-      for (let at = 0; at < size; at++) row[at] -= factor * earlier[at];
+    const found = rowRange(root, 0, rank);
+    multiplyAtB(heap, columnRange(found, pivot, 1), found, explained);
+    for (let at = 0; at < size; at++) {
+      const value = (gram[Math.max(at, pivot) * size + Math.min(at, pivot)] - earlier[at]) / Math.sqrt(largest);
+      values[rank * size + at] = value;
+      rest[at] -= value * value;
     }
-    for (let at = 0; at < size; at++) rest[at] -= (row[at] /= Math.sqrt(largest)) ** 2;
     rest[pivot] = 0;
-    found.push(row);
   }
-  const root = diagonalMatrix(heap, found.length || 1, size, 0);
-  found.forEach((row, index) => valuesOf(heap, root).set(row, index * size));
-  return root;
+  return rowRange(root, 0, rank || 1);
 }
 
 /** The singular values of `mixed`, with its left singular vectors as `right`, from the last pass's Gram matrices. */
@@ -112,6 +114,8 @@ export function robustPcaBytes(rows: number, columns: number): number {
 export async function robustPca(workspace: Workspace, data: Matrix, signal?: AbortSignal): Promise<Matrix> {
   const { heap } = workspace;
   const { rows, columns } = data;
+  // With this λ a single row or column always costs less as the sparse part, which would leave a black background.
+  if (rows === 1 || columns === 1) return data;
   const shares = Math.min(SHARES, Math.ceil(columns / TILE));
   const grams = Array.from({ length: shares }, () => heap.allocate(8 * rows * rows));
   const [mixed, dual] = [allocatePadded(heap, rows, columns), allocatePadded(heap, rows, columns)];

@@ -41,7 +41,7 @@ export async function readClip(job: SolveJob, workBytes: (size: ClipSize) => num
   const slot = slotBytes(format);
   let granted = job.memory;
   const reserve = (frames: number): void => {
-    const bytes = frames * slot + workBytes({ width, height, frames });
+    const bytes = frames * slot + CHUNK_BYTES + slot + workBytes({ width, height, frames });
     if (bytes > HEAP_LIMIT) {
       throw new McurError(
         `this --method holds the whole clip, and ${frames} frames of ${width} × ${height} need ` +

@@ -78,6 +78,8 @@ function drawPlate({ workspace, settings }: SolveJob, scene: Scene): Picture {
 
 /** The median as floats, the still scene, and the scratch of the plate. */
 const STILL_BYTES_PER_PIXEL = 36;
+/** Tiles and other small scratch. */
+const THREAD_BYTES = 2 << 20;
 
 export async function solveWholeClip(job: SolveJob, fitter: ClipFitter): Promise<Picture> {
   const { workspace, wanted, settings } = job;
@@ -90,7 +92,8 @@ export async function solveWholeClip(job: SolveJob, fitter: ClipFitter): Promise
   const workBytes = (size: ClipSize): number =>
     fitter.workBytes(size, settings, threads) +
     finishingBytes(pixels, size.frames, threads) +
-    STILL_BYTES_PER_PIXEL * pixels;
+    STILL_BYTES_PER_PIXEL * pixels +
+    THREAD_BYTES * threads;
   workspace.startWorkers();
   const stored = await job.timed('decode', () => readClip(job, workBytes));
   const { clip, pictures, stamps } = stored;
