@@ -28,7 +28,7 @@ export function scoreBackground(heap: Heap, estimate: GrayFrame, truth: GrayFram
     const [x, y] = stagePair(heap, estimate, truth);
     const sums = heap.temporary(4 * 8);
     const flags = heap.temporary((height + 2) * (width + 16));
-    heap.kernels.sumDifferences(x, y, width, height, ERROR_THRESHOLD, flags, sums);
+    heap.kernels.sumErrors(x, y, width, height, ERROR_THRESHOLD, flags, sums);
     const [absolute, squared, errors, clustered] = heap.f64(sums, 4);
     return {
       age: absolute / pixels,

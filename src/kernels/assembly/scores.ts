@@ -19,7 +19,7 @@ function sumWordLanes(lanes: v128): f64 {
  * count of errors (d > threshold), and the count of errors whose four neighbours are errors or outside the image.
  * `flags` is scratch of (height + 2) × (width + 16) bytes.
  */
-export function sumDifferences(
+export function sumErrors(
   first: usize,
   second: usize,
   width: i32,
