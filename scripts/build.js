@@ -1,22 +1,37 @@
-// Compiles the kernels to WebAssembly, then the TypeScript that calls them.
+// Compiles the kernels to WebAssembly, then the TypeScript that calls them, and bundles the command.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
+import esbuild from 'esbuild';
 
 const KERNEL_FOLDER = 'src/kernels/assembly';
 
+// Of two entries that export one name, AssemblyScript keeps the first without a word.
+function refuseDoubledNames(entries) {
+  const owners = new Map();
+  for (const entry of entries) {
+    for (const [, name] of readFileSync(entry, 'utf8').matchAll(/^export function (\w+)/gm)) {
+      if (owners.has(name)) throw new Error(`${owners.get(name)} and ${entry} both export ${name}; rename one`);
+      owners.set(name, entry);
+    }
+  }
+}
+
 async function compileKernels() {
   // Every file at the top of the folder is an entry: what it exports, the module exports. Helpers live in lib/.
-  const entries = readdirSync(KERNEL_FOLDER).filter((name) => name.endsWith('.ts'));
+  const entries = readdirSync(KERNEL_FOLDER).flatMap((name) =>
+    name.endsWith('.ts') ? `${KERNEL_FOLDER}/${name}` : [],
+  );
+  refuseDoubledNames(entries);
   const flags = `--outFile kernels.wasm --bindings esm -O3 --noAssert --runtime stub --use abort= --enable simd,threads
     --importMemory --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536 --disableWarning 112`.split(
     /\s+/,
   );
   const files = {};
-  const { error } = await asc.main([...entries.map((name) => `${KERNEL_FOLDER}/${name}`), ...flags], {
+  const { error } = await asc.main([...entries, ...flags], {
     stderr: process.stderr,
     writeFile: (name, contents) => void (files[name] = contents),
   });
@@ -35,6 +50,20 @@ function inlineHelpers(wasm) {
   return module.emitBinary();
 }
 
+// Node takes about a millisecond to load a module, and a short run needs a hundred of them. The library stays unbundled.
+async function bundleCommand(wasm) {
+  await esbuild.build({
+    entryPoints: { main: 'dist/cli/main.js', worker: 'dist/kernels/worker.js' },
+    outdir: 'dist/bundle',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    packages: 'external',
+  });
+  writeFileSync('dist/bundle/kernels.wasm', wasm);
+}
+
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const { wasm, types } = await compileKernels();
 rmSync('dist', { recursive: true, force: true });
@@ -43,4 +72,5 @@ writeFileSync('dist/kernels/kernels.wasm', wasm);
 for (const folder of ['src', 'dist']) writeFileSync(`${folder}/kernels/wasm.d.ts`, types);
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-process.exit(spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status ?? 1);
+process.exitCode = spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status ?? 1;
+await bundleCommand(wasm);

@@ -1,5 +1,5 @@
 // The flags that say how to separate. Their values go to the job as typed, and it checks them.
-import { type Command } from 'commander';
+import type { Command } from 'commander';
 import { DEFAULTS } from '../jobs/options.js';
 import { DEFAULT_FPS } from '../media/selection.js';
 import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
@@ -11,7 +11,7 @@ function byMethod(pick: (defaults: MethodRow['defaults']) => string | number | u
 }
 
 export function addMethodFlags(command: Command): Command {
-  const slices = byMethod(({ slices }) => slices && `${slices.inv}, or ${slices.surj} with surj`);
+  const slices = byMethod(({ slices }) => slices && `${slices.inv} or with surj ${slices.surj}`);
   return command
     .optionsGroup('Method:')
     .option('--method <name>', `${METHOD_NAMES.join(', ')} (default: ${DEFAULTS.method})`)

@@ -27,8 +27,7 @@ function protectFileName(argument: string): string {
   return /^-.*[^-]/s.test(argument) && !isFlag && existsSync(argument) ? `./${argument}` : argument;
 }
 
-await runAndExit(async () => {
-  const given = process.argv.slice(2);
+async function runCommand(given: string[]): Promise<void> {
   const flagsEnd = given.includes('--') ? given.indexOf('--') : given.length;
   const parts = given.map((argument, index) => (index < flagsEnd ? protectFileName(argument) : argument));
   try {
@@ -41,4 +40,8 @@ await runAndExit(async () => {
     const cause = error.message.replace(/^error: /, '').replace(/\n\(/, ' (');
     throw new UsageError(`${cause}; see mcur ${command ? `${command.name()} ` : ''}--help`);
   }
-});
+}
+
+export function main(): Promise<never> {
+  return runAndExit(() => runCommand(process.argv.slice(2)));
+}

@@ -30,6 +30,8 @@ const tasks = new Map<string, Task<never, unknown>['run']>();
 
 /** Call at the top level of a module, with `import.meta.url` and a named function: workers find it by both. */
 export function defineTask<Args, Result>(moduleUrl: string, run: Task<Args, Result>['run']): Task<Args, Result> {
+  // Modules that are bundled together share one URL.
+  if (tasks.has(`${moduleUrl}#${run.name}`)) throw new Error(`two tasks are named ${run.name}`);
   tasks.set(`${moduleUrl}#${run.name}`, run);
   return { moduleUrl, name: run.name, run };
 }
