@@ -141,3 +141,16 @@ export function doubleChroma(source: usize, target: usize, width: i32, height: i
     if (!(width & 1)) store<u8>(target + width - 1, blendEdge(near, far, halfWidth - 1));
   }
 }
+
+/** One bit a pixel, set where the gray is 128 or more. The first pixel is the top bit, and rows start on a byte. */
+export function grayToBits(gray: usize, bits: usize, width: i32, height: i32): void {
+  for (let row = 0; row < height; row++, gray += width) {
+    for (let x = 0; x < width; x += 16) {
+      const pixels = v128.load(gray + x);
+      const pair = i8x16.bitmask(i8x16.shuffle(pixels, pixels, 7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8));
+      store<u8>(bits++, pair);
+      if (x + 8 < width) store<u8>(bits++, pair >> 8);
+    }
+    if (width & 7) store<u8>(bits - 1, load<u8>(bits - 1) & (0xff00 >> (width & 7)));
+  }
+}

@@ -16,24 +16,34 @@ const COLOUR_TAGS = '-color_range tv -colorspace smpte170m -color_primaries bt70
 
 /**
  * A background hardly moves and a foreground is mostly black, so a search for motion gains nothing. A fixed
- * quantiser keeps slow changes of light from being skipped.
+ * quantiser keeps slow changes of light from being skipped, and a fine one for key frames keeps the texture.
  */
 function h264(container: string, packing: Packing): Codec {
-  const options = `-c:v libx264 -preset ultrafast -qp 18 ${COLOUR_TAGS} -movflags +faststart -f ${container}`;
+  const options = `-c:v libx264 -preset ultrafast -qp 18 -x264-params ipratio=2.5 ${COLOUR_TAGS} -movflags +faststart -f ${container}`;
   return { packing: { ...packing, limited: true }, options, bytesPerPixel: 24 };
 }
+
+/** Colour is kept as RGB, so that every reader gets the bytes of the .npy and .png outputs. */
+function ffv1(layout: 'gray' | 'rgb', pixelFormat: string, bytesPerPixel: number): Codec {
+  const options = `-c:v ffv1 -pix_fmt ${pixelFormat} -color_range pc -f matroska`;
+  return { packing: { layout }, options, bytesPerPixel };
+}
+
+/** One-bit PNG frames take a tenth of FFV1's time, and no reader can mistake their range. */
+const BILEVEL: Codec = {
+  packing: { layout: 'gray', bits: true },
+  options: '-c:v png -compression_level 2 -f matroska',
+  bytesPerPixel: 2,
+};
 
 export function chooseCodec(extension: EncodedExtension, { format, kind }: VideoSpec): Codec {
   const alpha = kind === 'foreground';
   switch (extension) {
     case '.mp4':
       return h264('mp4', { layout: 'yuv420', even: true });
-    case '.mkv': {
-      // Colour is kept as RGB, so that every reader gets the bytes of the .npy and .png outputs.
-      const [layout, pixelFormat] = format.layout === 'gray' ? (['gray', 'gray'] as const) : (['rgb', 'bgr0'] as const);
-      const options = `-c:v ffv1 -pix_fmt ${pixelFormat} -color_range pc -f matroska`;
-      return { packing: { layout }, options, bytesPerPixel: layout === 'gray' ? 12 : 40 };
-    }
+    case '.mkv':
+      if (kind === 'mask') return BILEVEL;
+      return format.layout === 'gray' ? ffv1('gray', 'gray', 12) : ffv1('rgb', 'bgr0', 40);
     case '.webm': {
       const quality = kind === 'mask' ? '-lossless 1' : '-crf 12 -b:v 0';
       const speed = '-deadline realtime -cpu-used 8 -lag-in-frames 0 -auto-alt-ref 0 -row-mt 1';

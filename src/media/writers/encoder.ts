@@ -15,7 +15,8 @@ const MIN_TICKS_PER_SECOND = 10_000;
 const ROUNDING_SECONDS = 0.001_01;
 const MAX_THREADS = 4;
 
-function tagOf({ layout, alpha }: Packing): string {
+function tagOf({ layout, alpha, bits }: Packing): string {
+  if (bits) return 'B0W1';
   if (!alpha) return TAGS[layout];
   return layout === 'rgb' ? 'RGBA' : 'Y4\x0b\x08';
 }
@@ -70,9 +71,12 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
 
   async function start(): Promise<FfmpegProcess> {
     const timeBase: Ratio = [1, clock.ticksPerSecond];
+    const passthrough = await program.passthroughOption();
     const args = [
       ['-y', '-filter_threads', '1', '-f', 'nut', '-probesize', '32', '-fpsprobesize', '0', '-i', 'pipe:0'],
-      [await program.passthroughOption(), 'passthrough', '-enc_time_base', timeBase.join(':')],
+      [passthrough, 'passthrough', '-enc_time_base', timeBase.join(':')],
+      // Without a rate, an old ffmpeg gives the last frame no duration, and it is lost. A new one refuses the two.
+      passthrough === '-vsync' ? ['-r', rate.join('/')] : [],
       ['-threads', `${encoderThreads(context.threads)}`, ...codec.options.split(' '), `file:${path}`],
     ];
     if (aborted) throw new McurError(`${path} was abandoned`);
@@ -100,13 +104,10 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
       }
       // The frame leaves from the packer's buffer while the caller makes the next one.
       const frame = packer.pack(picture, alpha);
-      stdin.cork();
-      stdin.write(nutFrameHeader(clock.tick(time), frame.length));
-      sending = send(stdin, frame).then(
+      sending = send(stdin, nutFrameHeader(clock.tick(time), frame.length), frame).then(
         () => true,
         () => false,
       );
-      stdin.uncork();
     },
     async finish() {
       if (!ffmpeg) throw new McurError(`cannot write ${path}: there are no frames`);

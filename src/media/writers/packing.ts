@@ -11,6 +11,8 @@ export interface Packing {
   alpha?: boolean;
   /** Repeats the last row and column of a 4:2:0 frame where their number is odd. */
   even?: boolean;
+  /** Gray as black or white, eight pixels a byte. */
+  bits?: boolean;
 }
 
 export interface Packer {
@@ -33,7 +35,8 @@ export function createPacker({ width, height }: FrameFormat, packing: Packing, h
   const format = packing.even ? { width: width + (width % 2), height: height + (height % 2), layout } : unpadded;
   const padded = format.width * format.height > pixels;
   const interleaved = packing.alpha && layout === 'rgb';
-  const packed = heap.allocateBytes(frameBytes(format) + (packing.alpha ? pixels : 0));
+  const bytes = packing.bits ? Math.ceil(width / 8) * height : frameBytes(format) + (packing.alpha ? pixels : 0);
+  const packed = heap.allocateBytes(bytes);
   const target = packed.byteOffset;
 
   function alphaPlane(alpha?: Uint8Array): Address {
@@ -46,7 +49,7 @@ export function createPacker({ width, height }: FrameFormat, packing: Packing, h
   function pack(picture: Picture, alpha?: Uint8Array): Uint8Array {
     let frame = addressOf(picture.data, heap);
     if (picture.layout !== layout) {
-      const converted = padded || interleaved ? heap.temporary(frameBytes(unpadded)) : target;
+      const converted = padded || interleaved || packing.bits ? heap.temporary(frameBytes(unpadded)) : target;
       convertFrame(picture, frame, layout, converted, heap);
       frame = converted;
     }
@@ -55,6 +58,7 @@ export function createPacker({ width, height }: FrameFormat, packing: Packing, h
       frame = target;
     }
     if (interleaved) kernels.rgbToRgba(frame, alphaPlane(alpha), target, pixels);
+    else if (packing.bits) kernels.grayToBits(frame, target, width, height);
     else if (packing.limited) toLimitedRange(format, frame, target, heap);
     else if (frame !== target) kernels.copyBytes(target, frame, frameBytes(format));
     if (packing.alpha && !interleaved) kernels.copyBytes(target + frameBytes(format), alphaPlane(alpha), pixels);

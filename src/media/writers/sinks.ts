@@ -1,4 +1,4 @@
-import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { ClosedPipeError, fileError, onFile } from '../faults.js';
 import { send } from '../ffmpeg-process.js';
 
@@ -12,11 +12,15 @@ export interface FileSink extends Sink {
   rewriteStart(bytes: Uint8Array): Promise<void>;
 }
 
+function writeAll(descriptor: number, name: string, pieces: Uint8Array[]): Promise<void> {
+  return onFile('write', name, () => pieces.forEach((piece) => writeFileSync(descriptor, piece)));
+}
+
 export async function fileSink(path: string): Promise<FileSink> {
   const descriptor = await onFile('write', path, () => openSync(path, 'w'));
   let closing: Promise<void> | undefined;
   return {
-    write: (...pieces) => onFile('write', path, () => pieces.forEach((piece) => writeFileSync(descriptor, piece))),
+    write: (...pieces) => writeAll(descriptor, path, pieces),
     rewriteStart: (bytes) => onFile('write', path, () => void writeSync(descriptor, bytes, 0, bytes.length, 0)),
     close: () => (closing ??= onFile('write', path, () => closeSync(descriptor))),
   };
@@ -26,6 +30,9 @@ export async function fileSink(path: string): Promise<FileSink> {
 function ignoreError(): void {}
 
 export function stdoutSink(signal?: AbortSignal): Sink {
+  const close = async (): Promise<void> => {};
+  // On a file, process.stdout takes a partial write for a whole one.
+  if (fstatSync(1).isFile()) return { write: (...pieces) => writeAll(1, 'standard output', pieces), close };
   const { stdout } = process;
   stdout.off('error', ignoreError).on('error', ignoreError);
   return {
@@ -36,7 +43,7 @@ export function stdoutSink(signal?: AbortSignal): Sink {
         // A reader that has stopped reading must not keep an interrupted run waiting.
         await new Promise((resolve, reject) => {
           signal?.addEventListener('abort', (onAbort = () => reject(signal.reason)));
-          Promise.all(pieces.map((piece) => send(stdout, piece))).then(resolve, reject);
+          send(stdout, ...pieces).then(resolve, reject);
         });
       } catch (error) {
         const closed = ['EPIPE', 'ECONNRESET', 'ERR_STREAM_DESTROYED'].includes(
@@ -47,6 +54,6 @@ export function stdoutSink(signal?: AbortSignal): Sink {
         signal?.removeEventListener('abort', onAbort);
       }
     },
-    close: async () => {},
+    close,
   };
 }
