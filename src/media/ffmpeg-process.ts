@@ -23,9 +23,14 @@ export function parseLogLine(line: string): LogLine {
   };
 }
 
-/** Settles once `bytes` have left, so that their buffer may be used again. */
-export function send(stream: Writable, bytes: Uint8Array): Promise<void> {
-  return new Promise((resolve, reject) => stream.write(bytes, (error) => (error ? reject(error) : resolve())));
+/** Writes the pieces with one system call, and settles once they have left, so that their buffers may be reused. */
+export function send(stream: Writable, ...pieces: Uint8Array[]): Promise<void> {
+  return new Promise((resolve, reject) => {
+    stream.cork();
+    for (const piece of pieces.slice(0, -1)) stream.write(piece);
+    stream.write(pieces.at(-1), (error) => (error ? reject(error) : resolve()));
+    stream.uncork();
+  });
 }
 
 /** A running ffmpeg. It ends with the job's signal, and by itself if this process dies, since its pipes close. */

@@ -4,6 +4,7 @@ import { type FrameFormat, frameBytes } from '../frames/picture.js';
 import { developFrame, nearestFormat, rawBytes, type RawFormat } from '../frames/raw.js';
 import { frameResizer, type Size } from '../frames/resize.js';
 import type { FrameSource, FrameStamp } from '../frames/source.js';
+import { borrow } from './blocks.js';
 import type { MediaContext } from './context.js';
 import { fileError, FormatError, MAX_SIDE } from './faults.js';
 import { DEFAULT_FPS, hasReached, type Selection, selectedCount } from './selection.js';
@@ -130,7 +131,7 @@ export class VideoInput implements FrameSource {
     const target = this.resize?.unscaled ?? into.byteOffset;
     const bytes = rawBytes(format);
     const inPlace = format.sample === 'u8' && format.layout === layout;
-    if (!inPlace && this.staging.length < bytes) this.staging = heap.allocateBytes(bytes);
+    if (!inPlace && this.staging.length < bytes) this.staging = borrow(bytes, this.context);
     const raw = heap.u8(inPlace ? target : this.staging.byteOffset, bytes);
     if (!(await load(raw))) return false;
     const white = needsMeasuring(format)

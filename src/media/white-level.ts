@@ -1,6 +1,7 @@
 // Deep samples do not say how much of their range they use, so the brightest of the whole clip decides.
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { largestSample, rawBytes, type RawFormat } from '../frames/raw.js';
+import { borrow, giveBack } from './blocks.js';
 import type { MediaContext } from './context.js';
 import { FormatError } from './faults.js';
 import type { RawSource } from './sources/raw-source.js';
@@ -36,14 +37,14 @@ export function scalingNotice(name: string, { sample }: RawFormat, white: number
 /** Reads `source` until its scale is certain, and closes it. */
 export async function measureWhite(source: RawSource, context: MediaContext): Promise<number> {
   let peak = 0;
-  let buffer: Uint8Array | undefined;
   try {
     for (let step; !(step = await source.frames.next()).done;) {
       context.signal?.throwIfAborted();
       const { format, index, load } = step.value;
       if (!needsMeasuring(format)) continue;
-      if (buffer?.length !== rawBytes(format)) buffer = context.workspace.heap.allocateBytes(rawBytes(format));
+      const buffer = borrow(rawBytes(format), context);
       if (await load(buffer)) peak = Math.max(peak, peakOf(format, buffer, index, context));
+      giveBack(buffer, context);
       if (format.sample === 'u16' && whiteFor(format, peak) === 65535) break;
       await yieldToEvents();
     }

@@ -13,12 +13,18 @@ export interface StreamFacts {
 }
 
 /** Reported as errors, although every frame comes out whole. */
-const HARMLESS =
-  /SEI|APP fields|mmco: unref|co located POCs|number of reference frames|non.?monoton|Invalid UE golomb|VUI|Duplicate POC|timescale not set|stream \d+, (missing mandatory|contradictory)|Unknown entry|Missing key frame|Cannot find an index entry|Referenced QT chapter|could not find corresponding track|Invalid frame dimensions 0x0|Invalid timestamps/i;
+const HARMLESS = [
+  // Notes that cameras add to their streams.
+  /\b(SEI|VUI)\b|APP fields|number of reference frames/,
+  // A stream that was cut or joined at a key frame.
+  /mmco: unref|co located POCs|non.?monoton/i,
+  // Oddities of an MP4's tables and of its other tracks.
+  /timescale not set|missing mandatory atoms|Missing key frame|Cannot find an index entry|Referenced QT chapter/,
+];
 /** Reported as less than errors, although something was lost. */
-const HARMFUL = /^(Packet corrupt \(stream = (\d+)|concealing \d+)|corrupt (decoded frame|input packet)/;
+const HARMFUL = /^(Packet corrupt|concealing \d+|ff asf bad header)|corrupt (decoded frame|input packet)/;
 /** Faults of the file's end, which say nothing about the frames before it. */
-const CUT_SHORT = /ended prematurely|partial file|end of file|Truncating packet/i;
+const CUT_SHORT = /ended prematurely|^Read error$|partial file|end of file|Truncating packet/i;
 
 const FAILURES: [RegExp, string][] = [
   [
@@ -55,7 +61,6 @@ export class DecoderLog {
   readonly chosen: Promise<void>;
   rejectsVsync = false;
   private onChosen = (): void => {};
-  private streamIndex?: string;
   private readonly descriptions = new Map<string, string>();
   /** Complaints made while probing, when other streams are decoded too. The first of each origin is kept. */
   private readonly early = new Map<string, string>();
@@ -73,10 +78,9 @@ export class DecoderLog {
     if (!this.stream && !origin) this.takeFacts(text);
     this.knownFailure ??= origin || isError ? FAILURES.find(([pattern]) => pattern.test(text))?.[1] : undefined;
     this.rejectsVsync ||= isError && text.startsWith("Unrecognized option 'vsync'");
-    const harm = origin || this.stream ? HARMFUL.exec(text) : null;
-    if (isError ? HARMLESS.test(text) : !harm) return;
+    if (isError ? HARMLESS.some((pattern) => pattern.test(text)) : !HARMFUL.test(text)) return;
     if (isError) this.firstError ??= text;
-    if (this.stream && (harm?.[2] ?? this.streamIndex) === this.streamIndex) this.complain(text);
+    if (this.stream) this.complain(text);
     else if (isError && !this.early.has(origin)) this.early.set(origin, text);
   };
 
@@ -103,11 +107,11 @@ export class DecoderLog {
     if (duration) this.seconds = 3600 * +duration[1] + 60 * +duration[2] + +duration[3];
     const video = /^ {2,4}Stream #0:(\d+)\S*: Video: (.*)/.exec(text);
     if (video) this.descriptions.set(video[1], video[2]);
-    this.streamIndex = /^ {2}Stream #0:(\d+) -> #0:0/.exec(text)?.[1];
-    if (this.streamIndex === undefined) return;
-    this.stream = parseStream(this.descriptions.get(this.streamIndex) ?? '');
+    const index = /^ {2}Stream #0:(\d+) -> #0:0/.exec(text)?.[1];
+    if (index === undefined) return;
+    this.stream = parseStream(this.descriptions.get(index) ?? '');
     // The packets that were probed are decoded again, but not demuxed again.
-    const fromDemuxer = this.early.get(this.container);
+    const fromDemuxer = this.early.get(this.container) ?? this.early.get(`in#0/${this.container}`);
     if (fromDemuxer && this.container !== this.stream.codec) this.complain(fromDemuxer);
     this.onChosen();
   }

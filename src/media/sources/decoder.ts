@@ -1,11 +1,11 @@
 import type { Writable } from 'node:stream';
 import { rawBytes, type RawFormat, videoWhite } from '../../frames/raw.js';
-import { PIPE_READER_BYTES, PipeReader } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
 import { checkSize, FormatError, MAX_SIDE, UndecodableError } from '../faults.js';
 import { FfmpegProcess } from '../ffmpeg-process.js';
 import { type NutFrame, NutReader } from '../nut-reader.js';
 import type { NutStream } from '../nut-writer.js';
+import { PIPE_READER_BYTES, PipeReader } from '../pipe-reader.js';
 import { DecoderLog, type StreamFacts } from './decoder-log.js';
 import { frameData } from './frame-data.js';
 import type { RawFrame, RawSource } from './raw-source.js';
@@ -23,6 +23,9 @@ const PIXEL_FORMATS: Record<string, [names: string, layout: RawFormat['layout'],
   'Y3\x0b\x0a': ['yuv420p10le', 'yuv420', 10],
   'Y3\x0a\x0a': ['yuv422p10le', 'yuv422', 10],
   'Y3\0\x0a': ['yuv444p10le', 'yuv444', 10],
+  'Y3\x0b\x0c': ['yuv420p12le', 'yuv420', 12],
+  'Y3\0\x0c': ['yuv444p12le', 'yuv444', 12],
+  'Y3\0\x10': ['yuv444p16le', 'yuv444', 16],
   RGB0: ['rgb48le', 'rgb', 16],
 };
 const FORMAT_NAMES = Object.values(PIXEL_FORMATS).map(([names]) => names);
@@ -40,6 +43,8 @@ export interface DecoderInput {
   /** The input has times of our own making, which need no care. */
   timesAreSound?: boolean;
   frameLimit?: number;
+  /** Looks for damage that ffmpeg does not report. Called once the whole input has been decoded. */
+  unreportedDamage?: () => string | undefined;
 }
 
 export interface Decoder extends RawSource {
@@ -71,7 +76,7 @@ function rawFormat({ tag, width, height }: NutStream, facts: StreamFacts): RawFo
   const [, layout, bits] = PIXEL_FORMATS[tag];
   const full = facts.range === 'pc' || facts.pixelFormat.startsWith('yuvj');
   const limited = layout === 'gray' ? facts.range === 'tv' : layout !== 'rgb' && !full;
-  const mayHoldFewerBits = bits === 16 && /16|48|64/.test(facts.pixelFormat);
+  const mayHoldFewerBits = bits === 16 && layout !== 'yuv444' && /16|48|64/.test(facts.pixelFormat);
   const white = mayHoldFewerBits ? undefined : videoWhite(bits, limited);
   return { width, height, layout, sample: bits > 8 ? 'u16' : 'u8', white, limited, matrix: facts.matrix };
 }
@@ -84,10 +89,11 @@ async function start(input: DecoderInput, passthrough: string, context: MediaCon
   const ffmpeg = new FfmpegProcess(args, [typeof stdin === 'function' ? 'pipe' : stdin, 'pipe'], context, log.take);
   const { child } = ffmpeg;
   if (!child.stdout || child.pid === undefined) throw await ffmpeg.outcome();
-  const reader = new PipeReader(child.stdout, heap, context.signal);
+  const reader = new PipeReader(child.stdout, context);
   const nut = new NutReader(reader);
   let feedFailure: unknown;
   let atEnd = false;
+  let unreported: string | undefined;
 
   if (typeof stdin === 'function' && child.stdin) {
     // ffmpeg may stop reading for reasons of its own, which its exit tells better than the failed write does.
@@ -103,6 +109,7 @@ async function start(input: DecoderInput, passthrough: string, context: MediaCon
   const finish = async (place: 'before' | 'within' | 'after'): Promise<void> => {
     const { failed, killed, description } = await ffmpeg.outcome();
     atEnd = true;
+    if (place === 'after') unreported = input.unreportedDamage?.();
     if (feedFailure) throw feedFailure;
     if (killed || place === 'within' || (place === 'after' && failed && !log.damage(true))) {
       throw new FormatError(`ffmpeg ${description} while decoding it; check the memory limit, and run again`);
@@ -127,7 +134,7 @@ async function start(input: DecoderInput, passthrough: string, context: MediaCon
     await Promise.race([log.chosen, ffmpeg.ended]);
     if (!first || !log.stream) throw new UndecodableError(log.failure());
     const format = rawFormat(nut.stream, log.stream);
-    const damage = (): string | undefined => log.damage(atEnd && !input.frameLimit);
+    const damage = (): string | undefined => unreported ?? log.damage(atEnd);
     return { format, log, stream: nut.stream, frames: frames(first, format), damage, close };
   } catch (error) {
     await close();

@@ -47,7 +47,7 @@ async function decodeSeries(paths: string[], context: MediaContext): Promise<Dec
     for (const [place, path] of paths.entries()) {
       const bytes = bytesOf(path);
       if (parseImageHeader(bytes)?.kind === usual.kind) {
-        await send(stream, Buffer.concat([nutFrameHeader(place, bytes.length), bytes]));
+        await send(stream, nutFrameHeader(place, bytes.length), bytes);
       }
       await yieldToEvents();
       if (stream.destroyed) return;

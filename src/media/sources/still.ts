@@ -1,6 +1,7 @@
 import { accessSync, constants } from 'node:fs';
 import type { Sharp, SharpOptions } from 'sharp';
 import { rawBytes, type RawFormat } from '../../frames/raw.js';
+import { borrow, giveBack } from '../blocks.js';
 import type { MediaContext } from '../context.js';
 import { checkSize, UndecodableError } from '../faults.js';
 import { loadSharp } from '../sharp.js';
@@ -22,7 +23,6 @@ function unreadable(error: Error): never {
 /** Opens one image, or some pages of one, and gives the format of a page. Nothing is decoded yet. */
 export async function inspect(path: string, pages?: SharpOptions): Promise<{ image: Sharp; format: RawFormat }> {
   const sharp = await loadSharp();
-  // sharp takes a final [...] for its options, but an image's name ends with its extension.
   const image = sharp(path, { failOn: 'error', ignoreIcc: true, limitInputPixels: false, ...pages });
   const { autoOrient, pageHeight, channels, depth } = await image.metadata().catch(unreadable);
   const size = { width: autoOrient.width, height: pages?.pages && pageHeight ? pageHeight : autoOrient.height };
@@ -39,21 +39,17 @@ export async function samplesOf(image: Sharp, { layout, sample }: RawFormat): Pr
   return raw.raw({ depth: SHARP_DEPTHS[sample] }).toBuffer().catch(unreadable);
 }
 
-/** Blocks of the workspace last as long as the job, so a folder of such images shares one. */
-const buffers = new WeakMap<MediaContext, Uint8Array>();
-
 async function decodeWithFfmpeg(path: string, context: MediaContext): Promise<Still> {
   const args = ['-f', 'image2', '-pattern_type', 'none', '-i', `file:${path}`];
   const decoder = await openDecoder({ args }, context);
+  const data = borrow(rawBytes(decoder.format), context);
   try {
-    const bytes = rawBytes(decoder.format);
-    if ((buffers.get(context)?.length ?? 0) < bytes) buffers.set(context, context.workspace.heap.allocateBytes(bytes));
-    const data = buffers.get(context)!.subarray(0, bytes);
     await (await decoder.frames.next()).value.load(data);
     await decoder.frames.next();
     return { format: decoder.format, data: data.slice() };
   } finally {
     await decoder.close();
+    giveBack(data, context);
   }
 }
 

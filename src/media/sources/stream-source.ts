@@ -3,13 +3,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
-import { type ByteReader, FileReader, PEEK_LIMIT, PipeReader } from '../byte-reader.js';
+import { type ByteReader, FileReader, PEEK_LIMIT } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
 import { FormatError, onFile } from '../faults.js';
 import { send } from '../ffmpeg-process.js';
 import { NPY_SIGNATURE } from '../npy.js';
+import { PipeReader } from '../pipe-reader.js';
 import type { Selection } from '../selection.js';
 import { Y4M_SIGNATURE } from '../y4m.js';
+import { containerDamage } from './container-damage.js';
 import { openNpy } from './npy-source.js';
 import type { RawSource } from './raw-source.js';
 import { openVideo } from './video-source.js';
@@ -30,7 +32,7 @@ function openReader(input: string, context: MediaContext): ByteReader {
   const descriptor = inheritedDescriptor(input) ?? openSync(input, constants.O_RDONLY | constants.O_NONBLOCK);
   if (isatty(descriptor)) throw new FormatError('it is a terminal; pipe a video into it, or name a file');
   const stats = fstatSync(descriptor);
-  if (stats.isFIFO() || stats.isSocket()) return new PipeReader(descriptor, context.workspace.heap, context.signal);
+  if (stats.isFIFO() || stats.isSocket()) return new PipeReader(descriptor, context);
   return new FileReader(descriptor);
 }
 
@@ -77,11 +79,8 @@ async function decode(
 ): Promise<RawSource> {
   if (reader instanceof FileReader) {
     const stdin = inheritedDescriptor(input);
-    return openVideo(
-      { args: stdin === undefined ? ['-i', `file:${input}`] : STDIN_AS_FILE, stdin },
-      selection,
-      context,
-    );
+    const args = stdin === undefined ? ['-i', `file:${input}`] : STDIN_AS_FILE;
+    return openVideo({ args, stdin, unreportedDamage: () => containerDamage(reader) }, selection, context);
   }
   if (await hasLateIndex(reader)) return openSpooled(reader, selection, context);
   const stdin = (stream: Writable): Promise<void> => drain(reader, (bytes) => send(stream, bytes));

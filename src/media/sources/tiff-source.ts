@@ -4,39 +4,18 @@ import { FileReader } from '../byte-reader.js';
 import { FormatError, UndecodableError } from '../faults.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 import { inspect, samplesOf } from './still.js';
+import { countTiffPages } from './tiff-pages.js';
 
 /** Opening a TIFF walks all its pages, so they are decoded this many bytes at a time. */
 const BATCH_BYTES = 1 << 24;
-const BIG_TIFF = 43;
-
-/** Follows the chain of pages. The decoder ends a broken chain without a word, so damage has to be found here. */
-export function countTiffPages(file: Pick<FileReader, 'size' | 'readAt'>): { count: number; whole: boolean } {
-  const field = Buffer.alloc(8);
-  file.readAt(0, field);
-  const little = field[0] === 'I'.charCodeAt(0);
-  const read = (at: number, size: number): number => {
-    if (!(at + size <= file.size)) return NaN;
-    const bytes = field.fill(0).subarray(0, size);
-    file.readAt(at, bytes);
-    if (!little) bytes.reverse();
-    return Number(field.readBigUInt64LE());
-  };
-  const [offsetBytes, countBytes, entryBytes] = read(2, 2) === BIG_TIFF ? [8, 8, 20] : [4, 2, 12];
-  const seen = new Set<number>();
-  for (let page = read(offsetBytes, offsetBytes); page !== 0;) {
-    const next = read(page + countBytes + entryBytes * read(page, countBytes), offsetBytes);
-    if (Number.isNaN(next) || seen.has(page)) return { count: seen.size, whole: false };
-    seen.add(page);
-    page = next;
-  }
-  return { count: seen.size, whole: true };
-}
 
 /** A TIFF with one frame a page. */
 export async function openTiff(path: string): Promise<RawSource> {
   const file = new FileReader(openSync(path, 'r'));
   const { count, whole } = countTiffPages(file);
   file.close();
+  // Otherwise a broken chain would fail every page.
+  const failOn = whole ? 'error' : 'truncated';
   const { format } = await inspect(path);
   const bytes = rawBytes(format);
   let damage: string | undefined;
@@ -45,7 +24,7 @@ export async function openTiff(path: string): Promise<RawSource> {
   let singlyUntil = 0;
 
   async function decode(page: number, pages: number): Promise<void> {
-    const found = await inspect(path, { page, pages });
+    const found = await inspect(path, { page, pages, failOn });
     const describe = ({ width, height, layout, sample }: RawFormat): string => `${width}x${height} ${layout} ${sample}`;
     if (describe(found.format) !== describe(format)) {
       throw new FormatError(`page ${page} is ${describe(found.format)}, and page 0 is ${describe(format)}; remove it`);

@@ -26,7 +26,7 @@ async function* withSoundTimes(frames: AsyncIterator<RawFrame>, fps: number): As
     const stated = step.value.time ?? 0;
     if (stated < previousStated + SHORTEST_INTERVAL) offset = previous + 1 / fps - stated;
     [previous, previousStated] = [stated + offset, stated];
-    yield { ...step.value, time: previous };
+    yield { ...step.value, time: Math.round(previous * 1e6) / 1e6 };
   }
 }
 
