@@ -1,0 +1,148 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { McurError } from '../../dist/errors.js';
+import { frameBytes } from '../../dist/frames/picture.js';
+import { readMatrix } from '../../dist/media/npy.js';
+import { NutReader } from '../../dist/media/nut-reader.js';
+import { nutFrameHeader, nutHeader } from '../../dist/media/nut-writer.js';
+import { toRatio } from '../../dist/media/ratio.js';
+import { parseImageHeader } from '../../dist/media/sources/image-header.js';
+import { countTiffPages } from '../../dist/media/sources/tiff-pages.js';
+import { containerDamage } from '../../dist/media/sources/container-damage.js';
+import { colourFrames, createContext, encode, npyBytes, read, scratch, tiffBytes } from './helpers.js';
+
+const file = scratch();
+const SETTINGS = { seed: 7, numRuns: 300 };
+const sample = (name, options = '') => readFileSync(encode(file(name), options, colourFrames(1, 16, 16)));
+
+/** `bytes` with a few of them changed, most often to a digit, and sometimes cut short. */
+function altered(bytes) {
+  const value = fc.oneof(fc.integer({ min: 48, max: 57 }), fc.nat(255));
+  const changes = fc.array(fc.tuple(fc.nat(Math.min(bytes.length, 700) - 1), value), { maxLength: 3 });
+  return fc.tuple(changes, fc.option(fc.nat(bytes.length), { freq: 2 })).map(([edits, length]) => {
+    const copy = Buffer.from(bytes);
+    for (const [at, byte] of edits) copy[at] = byte;
+    return copy.subarray(0, length ?? undefined);
+  });
+}
+
+function expectOneLine(error) {
+  if (!(error instanceof McurError)) throw error;
+  expect(error.message).not.toContain('\n');
+}
+
+const asFile = (bytes) => ({
+  size: bytes.length,
+  readAt: (at, into) => (at < bytes.length ? bytes.copy(into, 0, at) : 0),
+});
+
+/** Shows no more than is asked for, as a slow pipe would. */
+function trickle(bytes) {
+  let at = 0;
+  return { peek: async (count) => bytes.subarray(at, at + count), skip: (count) => void (at += count) };
+}
+
+const Y4M = Buffer.from(`YUV4MPEG2 W4 H2 F25:1 Ip A1:1 C420jpeg\n${'FRAME\nabcdefghijkl'.repeat(3)}`);
+
+test.each([
+  ['clip.y4m', Y4M],
+  ['clip.npy', npyBytes('<u2', [3, 2, 2, 3], Buffer.alloc(72, 9))],
+  ['fortran.npy', npyBytes('<f8', [3, 2, 2], Buffer.alloc(96), true)],
+])('an altered %s gives whole frames or one line', async (name, original) => {
+  const ffmpeg = () => {
+    throw new McurError('only ffmpeg could read it');
+  };
+  const property = fc.asyncProperty(altered(original), async (bytes) => {
+    writeFileSync(file(name), bytes);
+    const result = await read(file(name), {}, createContext({ ffmpeg })).catch(expectOneLine);
+    if (result) expect(result.pictures.length * frameBytes(result.input.format)).toBeLessThan(bytes.length);
+  });
+  await fc.assert(property, SETTINGS);
+});
+
+test('Y4M cut anywhere gives exactly its whole frames, and is damaged unless the cut is between two', async () => {
+  const [header, stride] = [Y4M.indexOf('FRAME'), 18];
+  for (let length = header + stride; length <= Y4M.length; length++) {
+    writeFileSync(file('cut.y4m'), Y4M.subarray(0, length));
+    const { pictures, damage } = await read(file('cut.y4m'));
+    expect([pictures.length, !damage]).toEqual([
+      Math.floor((length - header) / stride),
+      (length - header) % stride === 0,
+    ]);
+  }
+});
+
+test('an altered matrix is finite or refused', () => {
+  const property = fc.property(altered(npyBytes('<c8', [2, 3], Buffer.alloc(48, 63))), (bytes) => {
+    writeFileSync(file('matrix.npy'), bytes);
+    try {
+      expect(readMatrix(file('matrix.npy')).real.every(Number.isFinite)).toBe(true);
+    } catch (error) {
+      expectOneLine(error);
+    }
+  });
+  fc.assert(property, SETTINGS);
+});
+
+test.each(['png', 'jpg', 'bmp', 'ppm'])('the header of an altered .%s is read or passed over', (type) => {
+  const original = sample(`image.${type}`);
+  expect(parseImageHeader(original)).toMatchObject({ width: 16, height: 16, isGray: false });
+  fc.assert(
+    fc.property(altered(original), (bytes) => (parseImageHeader(bytes)?.width ?? 0) >= 0),
+    SETTINGS,
+  );
+});
+
+test('the pages of an altered TIFF are counted in bounded time', () => {
+  const original = tiffBytes(Array(4).fill({ width: 2, height: 2, data: new Uint8Array(4) }));
+  expect(countTiffPages(asFile(original))).toEqual({ count: 4, whole: true });
+  fc.assert(
+    fc.property(altered(original), (bytes) => countTiffPages(asFile(bytes)).count <= bytes.length),
+    SETTINGS,
+  );
+});
+
+test.each(['avi', 'mp4', 'ts'])('the length of an altered .%s is judged', (type) => {
+  const original = sample(`video.${type}`);
+  expect([original, original.subarray(0, -3)].map((bytes) => containerDamage(asFile(bytes)))).toEqual([
+    undefined,
+    'it is cut short',
+  ]);
+  fc.assert(
+    fc.property(altered(original), (bytes) =>
+      /^(undefined|it is cut|frames that)/.test(containerDamage(asFile(bytes))),
+    ),
+    SETTINGS,
+  );
+});
+
+const STREAM = { tag: 'Y800', width: 300, height: 2, timeBase: [1, 1000], rate: [30000, 1001], pixelAspect: [4, 3] };
+
+test('NUT headers read back as they were written', async () => {
+  const property = fc.asyncProperty(fc.array(fc.tuple(fc.nat(), fc.nat()), { minLength: 1 }), async (frames) => {
+    const reader = new NutReader(
+      trickle(Buffer.concat([nutHeader(STREAM), ...frames.map((frame) => nutFrameHeader(...frame))])),
+    );
+    for (const [pts, size] of frames) expect(await reader.nextFrame()).toEqual({ seconds: pts / 1000, size });
+    expect([await reader.nextFrame(), reader.stream]).toEqual([undefined, STREAM]);
+  });
+  await fc.assert(property, { ...SETTINGS, numRuns: 30 });
+});
+
+test('altered NUT ends, or is refused', async () => {
+  const property = fc.asyncProperty(altered(sample('video.nut', '-c:v rawvideo')), async (bytes) => {
+    await new NutReader(trickle(bytes)).nextFrame().catch(expectOneLine);
+  });
+  await fc.assert(property, { ...SETTINGS, numRuns: 100 });
+});
+
+test('rates become the fractions that they came from', () => {
+  expect([25, 30000 / 1001, 24000 / 1001 / 7, 1 / 3600, 12.71].map(toRatio)).toEqual([
+    [25, 1],
+    [30000, 1001],
+    [24000, 7007],
+    [1, 3600],
+    [1271, 100],
+  ]);
+});
