@@ -54,7 +54,7 @@ export async function openBackgroundScorer(
   { stretch: stretched, luma } = checkScoring({}),
 ): Promise<BackgroundScorer> {
   const { heap } = context.workspace;
-  const truth = await TruthFrames.open(gt, clip, luma === 'full', context);
+  const truth = await TruthFrames.open(gt, clip, false, context);
   const fit = grayResizer(truth.source.format, clip.format, heap);
   const prepare = (picture: Picture): GrayFrame => fit(grayLevels(heap, picture, luma));
   const still = truth.isStill ? prepare(truth.current.picture) : undefined;
