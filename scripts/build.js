@@ -1,13 +1,23 @@
 // Compiles the kernels to WebAssembly, then the TypeScript that calls them, and bundles the command.
+// It does nothing if no source has changed since the last build.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import asc from 'assemblyscript/asc';
-import binaryen from 'assemblyscript/binaryen';
-import esbuild from 'esbuild';
 
 const KERNEL_FOLDER = 'src/kernels/assembly';
+const KERNEL_TYPES = 'kernels/wasm.d.ts';
+const DIGEST_FILE = 'dist/sources.sha256';
+
+function digestOfSources() {
+  const sources = readdirSync('src', { recursive: true }).filter((name) => /(?<!\.d)\.ts$/.test(name));
+  const settings = ['scripts/build.js', 'package.json', 'package-lock.json', 'tsconfig.json'].filter(existsSync);
+  const hash = createHash('sha256');
+  for (const file of [...sources.sort().map((name) => `src/${name}`), ...settings])
+    hash.update(file).update(readFileSync(file));
+  return hash.digest('hex');
+}
 
 // Of two entries that export one name, AssemblyScript keeps the first without a word.
 function refuseDoubledNames(entries) {
@@ -31,16 +41,18 @@ async function compileKernels() {
     /\s+/,
   );
   const files = {};
+  const { default: asc } = await import('assemblyscript/asc');
   const { error } = await asc.main([...entries, ...flags], {
     stderr: process.stderr,
     writeFile: (name, contents) => void (files[name] = contents),
   });
   if (error) process.exit(1);
-  return { wasm: inlineHelpers(files['kernels.wasm']), types: files['kernels.d.ts'] };
+  return { wasm: await inlineHelpers(files['kernels.wasm']), types: files['kernels.d.ts'] };
 }
 
 // Node 20 does not inline WebAssembly calls, and AssemblyScript's @inline is no TypeScript that the linters can read.
-function inlineHelpers(wasm) {
+async function inlineHelpers(wasm) {
+  const { default: binaryen } = await import('assemblyscript/binaryen');
   const module = binaryen.readBinary(wasm);
   const { SIMD128, Atomics, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, MutableGlobals } =
     binaryen.Features;
@@ -52,6 +64,7 @@ function inlineHelpers(wasm) {
 
 // Node takes about a millisecond to load a module, and a short run needs a hundred of them. The library stays unbundled.
 async function bundleCommand(wasm) {
+  const esbuild = await import('esbuild');
   await esbuild.build({
     entryPoints: { main: 'dist/cli/main.js', worker: 'dist/kernels/worker.js' },
     outdir: 'dist/bundle',
@@ -65,12 +78,17 @@ async function bundleCommand(wasm) {
 }
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+const digest = digestOfSources();
+const isBuilt = [DIGEST_FILE, `src/${KERNEL_TYPES}`].every(existsSync) && readFileSync(DIGEST_FILE, 'utf8') === digest;
+if (isBuilt) process.exit(0);
+
 const { wasm, types } = await compileKernels();
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist/kernels', { recursive: true });
 writeFileSync('dist/kernels/kernels.wasm', wasm);
-for (const folder of ['src', 'dist']) writeFileSync(`${folder}/kernels/wasm.d.ts`, types);
+for (const folder of ['src', 'dist']) writeFileSync(`${folder}/${KERNEL_TYPES}`, types);
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 process.exitCode = spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status ?? 1;
 await bundleCommand(wasm);
+if (process.exitCode === 0) writeFileSync(DIGEST_FILE, digest);
