@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { decode, readJson, ROOT, scratch } from '../cli/harness.js';
+import { decode, FFMPEG, readJson, ROOT, scratch } from '../cli/harness.js';
 
 // What npm tells the scripts that it runs would point a nested npm back at this checkout.
 const env = Object.fromEntries(
@@ -12,23 +12,25 @@ const run = (cwd, program, args, extra) =>
   execFileSync(program, args, { cwd, env: { ...env, ...extra }, encoding: 'utf8' });
 
 const CONSUMER = `
-import { evaluate, McurError, separate, type RunRecord } from 'mcur';
+import { evaluate, McurError, type Picture, separate, type RunRecord } from 'mcur';
 declare const console: { log(text: string): void };
 
 const [width, height] = [32, 24];
-const frames = Array.from({ length: 20 }, () => new Uint8Array(width * height).fill(90));
-const inMemory = await separate({ width, height, channels: 1, frames }, { rank: 2 });
+const frame: Picture = { width, height, layout: 'gray', data: new Uint8Array(width * height).fill(90) };
+const inMemory = await separate(Array.from({ length: 20 }, () => frame), { rank: 2 });
 const record: RunRecord = await separate('street.mp4', { emit: ['model'], out: 'from-library' });
 const scores = await evaluate(record.out, { gt: 'background.mp4' });
 // @ts-expect-error The options are typed.
 const refused = await separate('street.mp4', { method: 'magic' }).catch((error: unknown) => error instanceof McurError);
-console.log(JSON.stringify({ level: inMemory.plate[0], frames: record.frames, age: scores.age, refused }));
+console.log(JSON.stringify({ level: inMemory.plate.data[0], frames: record.frames, age: scores.age, refused }));
 `;
 
-function installInEmptyFolder(source) {
+function installInEmptyFolder(source, ...flags) {
   const project = scratch();
   writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }');
-  run(project, 'npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error', source]);
+  const quietly = ['--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error'];
+  // FFMPEG_BIN keeps ffmpeg-static from downloading, so the packaged build is the one that gets used.
+  run(project, 'npm', ['install', ...quietly, ...flags, source], { FFMPEG_BIN: FFMPEG });
   for (const name of ['street.mp4', 'background.mp4']) copyFileSync(join(ROOT, 'fixtures', name), join(project, name));
   return project;
 }
@@ -50,13 +52,12 @@ function expectMainJobToRun(project) {
   expect(readFileSync(join(folder, 'eval.csv'), 'utf8').trim().split('\n')).toHaveLength(frames + 1);
 }
 
-test('installed from a tarball, it runs with no ffmpeg on PATH, and TypeScript can import it', () => {
-  // Packing builds, so it is done in a copy, away from the build that other tests use.
-  const copy = scratch();
-  run(ROOT, 'sh', ['-c', 'git ls-files -z | xargs -0 cp --parents -t "$0"', copy]);
-  symlinkSync(join(ROOT, 'node_modules'), join(copy, 'node_modules'));
-  const tarball = run(copy, 'npm', ['pack', '--silent']).trim().split('\n').at(-1);
-  const project = installInEmptyFolder(join(copy, tarball));
+test('installed from a tarball without scripts, it runs with no ffmpeg on PATH, and TypeScript can import it', () => {
+  const packed = scratch();
+  const tarball = run(ROOT, 'npm', ['pack', '--silent', '--pack-destination', packed]).trim().split('\n').at(-1);
+  const project = installInEmptyFolder(join(packed, tarball), '--ignore-scripts');
+  // Only an install script is sure to make the packaged ffmpeg executable.
+  chmodSync(run(project, process.execPath, ['-p', "require('@ffmpeg-installer/ffmpeg').path"]).trim(), 0o644);
   expectMainJobToRun(project);
   expect(existsSync(join(project, 'node_modules/mcur/recipes/slurm.sh'))).toBe(true);
 
