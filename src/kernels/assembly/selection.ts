@@ -53,7 +53,7 @@ export function cellDistances(
 /** Adds weight / (1 + (distance / tolerance)²)² to both arrays of votes. All hold `count` float32. */
 export function addAgreement(
   distances: usize,
-  tolerances: usize,
+  tolerance: f32,
   count: i32,
   weight: f32,
   first: usize,
@@ -61,7 +61,7 @@ export function addAgreement(
 ): void {
   const one = f32x4.splat(1);
   for (let at = 0; at < 4 * count; at += 16) {
-    const ratio = f32x4.div(v128.load(distances + at), v128.load(tolerances + at));
+    const ratio = f32x4.mul(v128.load(distances + at), f32x4.splat(1 / tolerance));
     const spread = f32x4.add(one, f32x4.mul(ratio, ratio));
     const vote = f32x4.div(f32x4.splat(weight), f32x4.mul(spread, spread));
     storeUpTo(first + at, f32x4.add(v128.load(first + at), vote), 4 * count - at);
@@ -136,34 +136,54 @@ export function differences(a: usize, b: usize, count: i32, out: usize): void {
 }
 
 /**
- * `distances` holds `cells` float32 for each of `count` samples. With d a cell's least distance once the `skipped`
- * least (0 to 2) are left out, chosen = 255 where distance ≤ slack · (min(d, ceiling) + tolerance), else 0.
+ * `distances` holds `cells` float32 for each of `count` samples. out = each cell's least distance once the `skipped`
+ * least (0 to 2) are left out.
  */
+export function leastDistances(distances: usize, cells: i32, count: i32, skipped: i32, out: usize): void {
+  for (let cell = 0; cell < cells; cell += 4) {
+    let least = f32x4.splat(Infinity);
+    let second = least;
+    let third = least;
+    for (let at = cell; at < cells * count; at += cells) {
+      const distance = v128.load(distances + 4 * at);
+      third = f32x4.pmax(second, f32x4.pmin(third, distance));
+      second = f32x4.pmax(least, f32x4.pmin(second, distance));
+      least = f32x4.pmin(least, distance);
+    }
+    storeUpTo(out + 4 * cell, skipped == 0 ? least : skipped == 1 ? second : third, 4 * (cells - cell));
+  }
+}
+
+/** chosen = 255 where a sample's distance ≤ slack · (min(its cell's `least`, ceiling) + tolerance), and else 0. */
 export function chooseNearest(
   distances: usize,
+  least: usize,
   cells: i32,
   count: i32,
-  skipped: i32,
   slack: f32,
   tolerance: f32,
   ceiling: f32,
   chosen: usize,
 ): void {
   for (let cell = 0; cell < cells; cell++) {
-    let least: f32 = Infinity;
-    let second = least;
-    let third = least;
-    for (let at = cell; at < cells * count; at += cells) {
-      const distance = load<f32>(distances + 4 * at);
-      if (distance >= third) continue;
-      third = max(second, distance);
-      second = max(least, min(second, distance));
-      least = min(least, distance);
-    }
-    const limit = slack * (min(skipped == 0 ? least : skipped == 1 ? second : third, ceiling) + tolerance);
+    const limit = slack * (min(load<f32>(least + 4 * cell), ceiling) + tolerance);
     for (let at = cell; at < cells * count; at += cells) {
       store<u8>(chosen + at, -i32(load<f32>(distances + 4 * at) <= limit));
     }
+  }
+}
+
+/** For each cell, the first of `count` samples with the most `votes`, as an integer. Each has `cells` float32. */
+export function mostVoted(votes: usize, cells: i32, count: i32, out: usize): void {
+  for (let cell = 0; cell < cells; cell += 4) {
+    let most = v128.load(votes + 4 * cell);
+    let best = i32x4.splat(0);
+    for (let sample = 1; sample < count; sample++) {
+      const own = v128.load(votes + 4 * (sample * cells + cell));
+      best = v128.bitselect(i32x4.splat(sample), best, f32x4.gt(own, most));
+      most = f32x4.pmax(most, own);
+    }
+    storeUpTo(out + 4 * cell, best, 4 * (cells - cell));
   }
 }
 

@@ -4,7 +4,7 @@ import { logGainsOf } from './light-map.js';
 
 /** A change of log gain from one frame to the next that a few smooth slices would smear over its neighbours. */
 const SUDDEN = 0.035;
-const LEAST_SHARE = 0.025;
+const LEAST_SHARE = 0.06;
 
 /** Whether part of the picture changed its light at once. A change of the whole is left to the gain of each frame. */
 export function lightJumps(heap: Heap, grid: Grid, before: Address, after: Address): boolean {

@@ -6,6 +6,8 @@ import { planeAddress, type Planes, temporaryPlanes } from '../image/planes.js';
 export const LOG_OFFSET = 4;
 /** Rounding alone leaves this much misfit in a cell. */
 const LEAST_NOISE = 0.4;
+/** At least this share of the cells is taken to show the plate, and their misfit to be noise. */
+const QUIET_SHARE = 0.3;
 /** With a smaller share of trusted cells, a frame says nothing about the light. */
 const LEAST_TRUSTED = 0.08;
 
@@ -41,23 +43,12 @@ export function measureLight(
   const { channels } = thumbnail;
   return heap.scope(() => {
     const light = heap.temporary(16 * cells);
-    const [misfit, texture, level, kinds] = [0, 1, 2, 3].map(() => heap.temporary(4 * cells));
+    const [facts, kinds, allowances] = [16 * (cells + 4), cells, 4 * cells].map((bytes) => heap.temporary(bytes));
     const scratch = heap.temporary(16 * (columns + 16) * (rows + 16));
-    kernels.measureCells(
-      thumbnail.address,
-      plate.address,
-      columns,
-      rows,
-      channels,
-      LOG_OFFSET,
-      light,
-      misfit,
-      texture,
-      level,
-    );
-    const noise = Math.max(LEAST_NOISE, kernels.lowQuantile(misfit, cells, 0.3, scratch));
-    const recognised = kernels.classifyCells(light, misfit, texture, level, columns, rows, noise, kinds) / cells;
-    const trusted = kernels.trustCells(light, level, kinds, columns, rows, scratch) / cells;
+    kernels.measureCells(thumbnail.address, plate.address, columns, rows, channels, LOG_OFFSET, light, facts);
+    const noise = Math.max(LEAST_NOISE, kernels.lowQuantile(facts, cells, QUIET_SHARE, scratch));
+    const recognised = kernels.classifyCells(light, facts, columns, rows, noise, kinds, allowances) / cells;
+    const trusted = kernels.trustCells(light, allowances, kinds, columns, rows, scratch) / cells;
     kernels.fillCells(light, columns, rows, scratch);
     kernels.splitCells(light, cells, channels, lightMap);
     return { known: trusted >= LEAST_TRUSTED, recognised, noise };

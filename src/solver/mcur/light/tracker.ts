@@ -112,14 +112,12 @@ export class LightTracker {
     }));
     this.carried = last || spans[spans.length - 1].frames < 2 * this.plan.overlap ? 0 : this.plan.overlap;
     const brightness = windows.flatMap(({ channels: all }) => [...all[channels >> 1].gain]);
-    const lit = frames
-      .slice(0, frames.length - this.carried)
-      .map((frame, index) => ({
-        ...this.readings[index],
-        frame,
-        brightness: brightness[index],
-        logGains: logGains + index * logGainBytes(grid),
-      }));
+    const lit = frames.slice(0, frames.length - this.carried).map((frame, index) => ({
+      ...this.readings[index],
+      frame,
+      brightness: brightness[index],
+      logGains: logGains + index * logGainBytes(grid),
+    }));
     return { lit, windows };
   }
 

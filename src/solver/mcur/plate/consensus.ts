@@ -3,12 +3,14 @@
 import type { Heap } from '../../../kernels/heap.js';
 import { type Grid, THUMBNAIL_CELL } from '../image/grid.js';
 import { copyBlock, planeAddress, type Planes } from '../image/planes.js';
-import { clamp, quantile } from '../statistics.js';
+import { clamp } from '../statistics.js';
 import { cellDistances, type Choice, member, type Stack } from './samples.js';
 
 /** The tolerance is this many times the usual distance between quiet cells, plus these levels in a bright picture. */
 const NOISE_TOLERANCE = 1.5;
 const LEAST_TOLERANCE = 1.5;
+const QUIET_SHARE = 0.35;
+const MOST_PAIRS = 48;
 /** Samples close in time agree on anything slow, so their word counts in full only from this share of all apart. */
 const NEIGHBOUR_SPAN = 0.125;
 
@@ -29,17 +31,21 @@ export function exposureOf(heap: Heap, thumbnail: Planes): number {
   return clamp(level / 200, 0.1, 1);
 }
 
+/** A crowd leaves few cells empty in both of two samples, so each cell is judged by the pairs that suit it best. */
 export function measureScales(heap: Heap, grid: Grid, stack: Stack, typical: Planes): Scales {
   const exposure = exposureOf(heap, typical);
+  const { cells } = grid;
+  const pairs = Math.min(stack.count, MOST_PAIRS);
   return heap.scope(() => {
-    const bins = heap.temporary(4096);
-    const quiet = Array.from({ length: Math.min(stack.count, 16) }, (_, pair) => {
-      const first = Math.floor((pair * stack.count) / Math.min(stack.count, 16));
-      const second = (first + Math.ceil(stack.count / 8)) % stack.count;
-      const distances = cellDistances(heap, grid, member(stack, first), member(stack, second));
-      return heap.kernels.lowQuantile(distances, grid.cells, 0.25, bins);
-    });
-    return { exposure, tolerance: NOISE_TOLERANCE * quantile(quiet, 0.25) + LEAST_TOLERANCE * exposure };
+    const [distances, least] = [heap.temporary(4 * cells * pairs), heap.temporary(4 * cells)];
+    for (let pair = 0; pair < pairs; pair++) {
+      const first = Math.floor((pair * stack.count) / pairs);
+      const second = (first + Math.ceil(stack.count / 8) + (pair % 4) * (stack.count >> 4)) % stack.count;
+      cellDistances(heap, grid, member(stack, first), member(stack, second), distances + 4 * cells * pair);
+    }
+    heap.kernels.leastDistances(distances, cells, pairs, pairs >= 12 ? 2 : 0, least);
+    const quiet = heap.kernels.lowQuantile(least, cells, QUIET_SHARE, heap.temporary(4096));
+    return { exposure, tolerance: NOISE_TOLERANCE * quiet + LEAST_TOLERANCE * exposure };
   });
 }
 
@@ -49,16 +55,15 @@ export function mostAgreed(heap: Heap, grid: Grid, stack: Stack, scales: Scales,
   const { count } = stack;
   heap.scope(() => {
     const votes = heap.temporary(4 * cells * count);
-    const [distances, tolerances] = [heap.temporary(4 * cells), heap.temporary(4 * cells)];
+    const [distances, winners] = [heap.temporary(4 * cells), heap.temporary(4 * cells)];
     heap.kernels.fillBytes(votes, 0, 4 * cells * count);
-    heap.f32(tolerances, cells).fill(scales.tolerance);
     for (let first = 0; first < count; first++) {
       for (let second = first + 1; second < count; second++) {
         const weight = Math.min(1, (second - first) / (NEIGHBOUR_SPAN * count));
         cellDistances(heap, grid, member(stack, first), member(stack, second), distances);
         heap.kernels.addAgreement(
           distances,
-          tolerances,
+          scales.tolerance,
           cells,
           weight,
           votes + 4 * cells * first,
@@ -66,12 +71,8 @@ export function mostAgreed(heap: Heap, grid: Grid, stack: Stack, scales: Scales,
         );
       }
     }
-    const totals = heap.f32(votes, cells * count);
-    for (let cell = 0; cell < cells; cell++) {
-      let best = 0;
-      for (let sample = 1; sample < count; sample++) {
-        if (totals[sample * cells + cell] > totals[best * cells + cell]) best = sample;
-      }
+    heap.kernels.mostVoted(votes, cells, count, winners);
+    for (const [cell, best] of heap.i32(winners, cells).entries()) {
       const [x, y] = [THUMBNAIL_CELL * (cell % columns), THUMBNAIL_CELL * Math.floor(cell / columns)];
       copyBlock(heap, member(stack, best), into, x, y, THUMBNAIL_CELL);
     }
@@ -109,11 +110,13 @@ export function chooseNear(
     for (let sample = 0; sample < count; sample++) {
       cellDistances(heap, grid, member(stack, sample), guide, distances + 4 * cells * sample);
     }
+    const least = heap.temporary(4 * cells);
+    heap.kernels.leastDistances(distances, cells, count, count >= 12 ? 2 : 0, least);
     heap.kernels.chooseNearest(
       distances,
+      least,
       cells,
       count,
-      count >= 12 ? 2 : 0,
       slack,
       scales.tolerance,
       ceiling * scales.tolerance,
