@@ -9,16 +9,8 @@ function addPair(sum: usize, first: v128, firstWeight: v128, second: v128, secon
   v128.store(sum, addProduct(addProduct(v128.load(sum), firstWeight, first), secondWeight, second));
 }
 
-/**
- * One round of the published recipe for two frames of bytes, in runs of 16 pixels:
- *
- *     L = Σₖ backward[k] · planes[k],   Y = L + clip(X − anchor − L, ±limit),   sums[k] += forward[k] · Y.
- *
- * `anchor`, `planes` and `sums` are f32, with rows `planeStep` and `sumStep` bytes apart. `forward` and `backward` hold
- * `count` f32 weights for the first frame, and `weightStep` bytes on, for the second. Only the first `used` planes
- * enter L.
- */
-export function cleanAndTransform(
+/** `cleanAndTransform` for two frames, which share their reads of the planes and of the sums. */
+function cleanPair(
   sums: usize,
   sumStep: usize,
   planes: usize,
@@ -66,14 +58,55 @@ export function cleanAndTransform(
     b2 = cleaned(b2, secondFrame + at + 8, v128.load(levels, 32), f32x4.splat(secondLimit));
     b3 = cleaned(b3, secondFrame + at + 12, v128.load(levels, 48), f32x4.splat(secondLimit));
 
+    // With the test at the top, V8 moves the clipping into this loop and repeats it for every plane.
     let sum = sums + (at << 2);
-    for (let weight = forward, end = forward + (count << 2); weight < end; weight += 4, sum += sumStep) {
+    let weight = forward;
+    do {
       const first = v128.load32_splat(weight);
       const second = v128.load32_splat(weight + weightStep);
       addPair(sum, a0, first, b0, second);
       addPair(sum + 16, a1, first, b1, second);
       addPair(sum + 32, a2, first, b2, second);
       addPair(sum + 48, a3, first, b3, second);
-    }
+      sum += sumStep;
+      weight += 4;
+    } while (weight < forward + (count << 2));
+  }
+}
+
+/**
+ * One round of the published recipe for a tile of every frame, in runs of 16 pixels:
+ *
+ *     L = Σₖ backward[t, k] · planes[k],   Y = L + clip(X[t] − anchor − L, ±limits[t]),   sums[k] += forward[t, k] · Y.
+ *
+ * `tiles` holds the address of each X[t], which is bytes. All else is f32, and steps are the bytes from row to row.
+ * There are `count` sums, and the first `used` planes enter L. After an odd number of frames, `forward` and `backward`
+ * need a row of zeros.
+ */
+export function cleanAndTransform(
+  sums: usize,
+  sumStep: usize,
+  planes: usize,
+  planeStep: usize,
+  anchor: usize,
+  tiles: usize,
+  limits: usize,
+  frames: usize,
+  forward: usize,
+  backward: usize,
+  weightStep: usize,
+  count: usize,
+  used: usize,
+  pixels: usize,
+): void {
+  for (let frame: usize = 0; frame < frames; frame += 2) {
+    const first = frame << 2;
+    const second = min<usize>(frame + 1, frames - 1) << 2;
+    // prettier-ignore
+    cleanPair(
+      sums, sumStep, planes, planeStep, anchor,
+      load<usize>(tiles + first), load<usize>(tiles + second), load<f32>(limits + first), load<f32>(limits + second),
+      forward + frame * weightStep, backward + frame * weightStep, weightStep, count, used, pixels,
+    );
   }
 }

@@ -2,15 +2,7 @@
 import type { Heap } from '../../kernels/heap.js';
 import { defineTask } from '../../kernels/task.js';
 import type { Workspace } from '../../kernels/workspace.js';
-import {
-  allocatePadded,
-  columnRange,
-  copy,
-  diagonalMatrix,
-  type Matrix,
-  rowAddress,
-  rowRange,
-} from '../linear/matrix.js';
+import { allocatePadded, columnRange, copy, diagonalMatrix, type Matrix, rowRange } from '../linear/matrix.js';
 import { drawTiles, GROUP_FRAMES } from '../whole-clip/background.js';
 import type { Clip } from '../whole-clip/clip.js';
 import { robustSpread } from '../whole-clip/spread.js';
@@ -19,8 +11,8 @@ import { anchorOf, type Slices } from './slices.js';
 const CLIP_SPREADS = 0.5;
 /** σ is taken on a lattice of at least this many pixels, which fixes it to about 1%. */
 export const SAMPLE_PIXELS = 8192;
-/** The floats of all planes in one tile, so that a tile and its sums stay in the first-level cache. */
-const TILE_FLOATS = 4096;
+/** The floats of all planes in one tile, so that a tile and its sums stay in the second-level cache. */
+const TILE_FLOATS = 16384;
 
 /** Every `step`th pixel of the frames (bytes, one frame after another) and of the planes. */
 export interface Sample {
@@ -64,23 +56,21 @@ const spreadTask = defineTask(import.meta.url, function spreadOfGroup(heap, args
 });
 
 const cleanTask = defineTask(import.meta.url, function cleanTile(heap, args: CleanArgs, index) {
-  const { clip, slices, forward, limits, tile } = args;
+  const { clip, slices, forward, tile } = args;
   const offset = index * tile;
   const pixels = Math.min(tile, slices.planes.columns - offset);
   const count = slices.planes.rows - 1;
   const planes = columnRange(rowRange(slices.planes, 0, count), offset, pixels);
   const sums = columnRange(diagonalMatrix(heap, count, tile, 0), 0, pixels);
-  const anchor = anchorOf(slices) + 4 * offset;
-  for (let frame = 0; frame < clip.frames; frame += 2) {
-    const next = Math.min(frame + 1, clip.frames - 1);
-    // prettier-ignore
-    heap.kernels.cleanAndTransform(
-      sums.address, sums.step, planes.address, planes.step, anchor,
-      clip.lumas[frame] + offset, clip.lumas[next] + offset, limits[frame], limits[next],
-      rowAddress(forward, frame), rowAddress(slices.weights, frame), forward.step,
-      count, args.first ? 0 : count, pixels,
-    );
-  }
+  const [tiles, limits] = [heap.temporary(4 * clip.frames), heap.temporary(4 * clip.frames)];
+  heap.i32(tiles, clip.frames).set(clip.lumas.map((luma) => luma + offset));
+  heap.f32(limits, clip.frames).set(args.limits);
+  // prettier-ignore
+  heap.kernels.cleanAndTransform(
+    sums.address, sums.step, planes.address, planes.step, anchorOf(slices) + 4 * offset,
+    tiles, limits, clip.frames,
+    forward.address, slices.weights.address, forward.step, count, args.first ? 0 : count, pixels,
+  );
   copy(heap, sums, planes);
 });
 
