@@ -1,4 +1,2 @@
 #!/usr/bin/env node
-import { main } from '../dist/bundle/main.js';
-
-await main();
+require('../dist/bundle/load.js').load().main();

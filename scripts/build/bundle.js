@@ -1,0 +1,69 @@
+// Makes dist/bundle, which bin/mcur.js runs: one CommonJS file with its bytecode. Loading a hundred ES modules, on
+// each thread, would take as long as separating a short clip does. The library stays unbundled.
+import { execFileSync } from 'node:child_process';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import esbuild from 'esbuild';
+
+const FOLDER = 'dist/bundle';
+/** The packages that nearly every run needs. The others are loaded from node_modules when their time comes. */
+const BUNDLED_PACKAGES = ['commander', 'yazl', 'buffer-crc32', 'csv-stringify'];
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+
+/** A worker cannot load a task's module by its URL here, so it starts with every task defined. */
+function entry() {
+  const modules = readdirSync('dist', { recursive: true }).filter((name) => name.endsWith('.js'));
+  const withTasks = modules.filter((name) => readFileSync(`dist/${name}`, 'utf8').includes('= defineTask('));
+  const required = (name) => `require(${JSON.stringify(`./${name}`)})`;
+  return `
+    exports.main = () => ${required('cli/main.js')}.main();
+    exports.work = () => [${[...withTasks, 'kernels/worker.js'].map(required)}];`;
+}
+
+const versionAsConstant = {
+  name: 'version',
+  setup: (build) =>
+    build.onLoad({ filter: /dist[\\/]version\.js$/ }, () => ({
+      contents: `export const VERSION = '${manifest.version}';`,
+    })),
+};
+
+// V8 saves only the functions that it has compiled, and takes bytecode back only under the flags that it was saved with.
+const SAVE_BYTECODE = `
+  const { BYTECODE, compile } = require('./${FOLDER}/load.js');
+  v8.setFlagsFromString('--no-lazy');
+  const script = compile();
+  v8.setFlagsFromString('--lazy');
+  fs.writeFileSync(BYTECODE, script.createCachedData());`;
+
+export async function bundleCommand() {
+  const { outputFiles } = await esbuild.build({
+    stdin: { contents: entry(), resolveDir: 'dist' },
+    write: false,
+    minifyWhitespace: true,
+    lineLimit: 200,
+    bundle: true,
+    format: 'cjs',
+    platform: 'node',
+    external: Object.keys(manifest.dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)),
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: {
+      js: `(function (module, require, bundlePath) { 'use strict';
+        const { exports } = module, bundleUrl = require('node:url').pathToFileURL(bundlePath).href;`,
+    },
+    footer: { js: '})' },
+    plugins: [versionAsConstant],
+  });
+  mkdirSync(FOLDER);
+  // Pure ASCII is read without decoding. esbuild leaves regular expressions as they are.
+  const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(`${FOLDER}/mcur.js`, outputFiles[0].text.replace(/[\u0080-\uffff]/g, escaped));
+  const notices = BUNDLED_PACKAGES.map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`);
+  writeFileSync(`${FOLDER}/LICENSES.txt`, notices.join('\n\n'));
+  writeFileSync(`${FOLDER}/package.json`, '{ "type": "commonjs" }\n');
+  writeFileSync(`${FOLDER}/worker.js`, "require('./load.js').load().work();\n");
+  copyFileSync('scripts/build/load.cjs', `${FOLDER}/load.js`);
+  copyFileSync('dist/kernels/kernels.wasm', `${FOLDER}/kernels.wasm`);
+  execFileSync(process.execPath, ['-e', SAVE_BYTECODE]);
+}

@@ -1,0 +1,47 @@
+// Compiles the kernels from AssemblyScript to one WebAssembly module.
+import { readdirSync, readFileSync } from 'node:fs';
+import asc from 'assemblyscript/asc';
+import binaryen from 'assemblyscript/binaryen';
+
+const KERNEL_FOLDER = 'src/kernels/assembly';
+
+// Of two entries that export one name, AssemblyScript keeps the first without a word.
+function refuseDoubledNames(entries) {
+  const owners = new Map();
+  for (const entry of entries) {
+    for (const [, name] of readFileSync(entry, 'utf8').matchAll(/^export function (\w+)/gm)) {
+      if (owners.has(name)) throw new Error(`${owners.get(name)} and ${entry} both export ${name}; rename one`);
+      owners.set(name, entry);
+    }
+  }
+}
+
+export async function compileKernels() {
+  // Every file at the top of the folder is an entry: what it exports, the module exports. Helpers live in lib/.
+  const entries = readdirSync(KERNEL_FOLDER).flatMap((name) =>
+    name.endsWith('.ts') ? `${KERNEL_FOLDER}/${name}` : [],
+  );
+  refuseDoubledNames(entries);
+  const flags = `--outFile kernels.wasm --bindings esm -O3 --noAssert --runtime stub --use abort= --enable simd,threads
+    --importMemory --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536 --disableWarning 112`.split(
+    /\s+/,
+  );
+  const files = {};
+  const { error } = await asc.main([...entries, ...flags], {
+    stderr: process.stderr,
+    writeFile: (name, contents) => void (files[name] = contents),
+  });
+  if (error) process.exit(1);
+  return { wasm: inlineHelpers(files['kernels.wasm']), types: files['kernels.d.ts'] };
+}
+
+// Node 20 does not inline WebAssembly calls, and AssemblyScript's @inline is no TypeScript that the linters can read.
+function inlineHelpers(wasm) {
+  const module = binaryen.readBinary(wasm);
+  const { SIMD128, Atomics, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, MutableGlobals } =
+    binaryen.Features;
+  module.setFeatures(SIMD128 | Atomics | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | MutableGlobals);
+  binaryen.setFlexibleInlineMaxSize(400);
+  module.runPasses(['inlining-optimizing', 'inlining-optimizing', 'remove-unused-module-elements']);
+  return module.emitBinary();
+}
