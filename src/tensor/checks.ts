@@ -5,6 +5,13 @@ export function mismatch(name: string, expected: string, got: unknown): McurErro
   return new McurError(`${name}: expected ${expected}, but got ${String(got)}`);
 }
 
+/** A misspelt option would otherwise give the default in silence. */
+export function checkOptions(options: object, known: string[]): void {
+  if (typeof options !== 'object' || options === null) throw mismatch('options', 'an object', options);
+  const unknown = Object.keys(options).find((name) => !known.includes(name));
+  if (unknown !== undefined) throw mismatch('options', `any of ${known.join(', ')}`, unknown);
+}
+
 export function checkCount(name: string, value: number, most = Infinity): void {
   if (Number.isInteger(value) && value >= 1 && value <= most) return;
   throw mismatch(name, most === Infinity ? 'a positive whole number' : `a whole number from 1 to ${most}`, value);
@@ -28,7 +35,9 @@ export function checkValues(
   for (const part of imaginary ? [real, imaginary] : [real]) {
     if (part?.length !== length) throw mismatch(name, `${length} values`, part?.length);
     for (let at = 0; at < length; at++) {
-      if (!Number.isFinite(part[at])) throw mismatch(name, 'finite values', `${part[at]} at position ${at}`);
+      if (Number.isFinite(part[at])) continue;
+      const got = typeof part[at] === 'number' ? part[at] : JSON.stringify(part[at]);
+      throw mismatch(name, 'finite values', `${got} at position ${at}`);
     }
   }
 }

@@ -1,8 +1,8 @@
-import { checkIndices } from './checks.js';
+import { checkIndices, checkOptions } from './checks.js';
 import { checkMap, mapBack, transformedSlices } from './domain.js';
 import type { LinearMap } from './linear-map.js';
-import { adjoint, type DenseMatrix, matrixProduct } from './matrix.js';
-import { rankedSlices, type RankOptions } from './multirank.js';
+import { matrixProduct } from './matrix.js';
+import { type RankedSlice, rankedSlices, type RankOptions } from './multirank.js';
 import { slicePseudoinverses } from './pseudoinverse.js';
 import { pivotRows } from './qdeim.js';
 import { checkTensor, createTensor, type Tensor, type TensorValues } from './tensor.js';
@@ -37,11 +37,11 @@ function subtensor(tensor: Tensor, rows?: number[], columns?: number[]): Tensor 
   return createTensor(size, pick(tensor.real), tensor.imaginary && pick(tensor.imaginary));
 }
 
-/** Q-DEIM on each slice, strongest first. A slice adds rows only where those already chosen would serve it badly. */
-function chooseRows(slices: DenseMatrix[], options: RankOptions): number[] {
+/** Q-DEIM on each slice, strongest first. A slice adds indices only where those already chosen would serve it badly. */
+function chooseIndices(slices: RankedSlice[], side: 'leftVectors' | 'rightVectors'): number[] {
   const chosen = new Set<number>();
-  for (const { leftVectors, rank } of rankedSlices(slices, options).sort((a, b) => b.values[0] - a.values[0])) {
-    for (const row of pivotRows(leftVectors(rank), [...chosen])) chosen.add(row);
+  for (const slice of slices.toSorted((a, b) => b.values[0] - a.values[0])) {
+    for (const index of pivotRows(slice[side](slice.rank), [...chosen])) chosen.add(index);
   }
   return chosen.size > 0 ? [...chosen].sort((a, b) => a - b) : [0];
 }
@@ -50,11 +50,12 @@ function chooseRows(slices: DenseMatrix[], options: RankOptions): number[] {
 export function tensorCur(tensor: Tensor, map: LinearMap, options: CurOptions = {}): Cur {
   checkTensor('tensor', tensor);
   checkMap(map);
+  checkOptions(options, ['rank', 'tolerance', 'rows', 'columns']);
   if (options.rows) checkIndices('rows', options.rows, tensor.rows);
   if (options.columns) checkIndices('columns', options.columns, tensor.columns);
-  const slices = options.rows && options.columns ? [] : transformedSlices(tensor, map);
-  const rows = options.rows ? Array.from(options.rows) : chooseRows(slices, options);
-  const columns = options.columns ? Array.from(options.columns) : chooseRows(slices.map(adjoint), options);
+  const slices = options.rows && options.columns ? [] : rankedSlices(transformedSlices(tensor, map), options);
+  const rows = options.rows ? Array.from(options.rows) : chooseIndices(slices, 'leftVectors');
+  const columns = options.columns ? Array.from(options.columns) : chooseIndices(slices, 'rightVectors');
 
   const [C, U, R] = [subtensor(tensor, undefined, columns), subtensor(tensor, rows, columns), subtensor(tensor, rows)];
   const [left, right] = [transformedSlices(C, map), transformedSlices(R, map)];

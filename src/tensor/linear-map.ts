@@ -1,6 +1,6 @@
-import { checkCount, mismatch } from './checks.js';
+import { checkCount, checkOptions, mismatch } from './checks.js';
 import { fastTransform } from './fast-transform.js';
-import { adjoint, type DenseMatrix, matrixProduct, zeroMatrix } from './matrix.js';
+import { adjoint, type DenseMatrix, dividedBy, matrixProduct, zeroMatrix } from './matrix.js';
 import { type MatrixInput, toMatrix } from './matrix-input.js';
 import { fullRankPseudoinverse, svd } from './svd.js';
 import { checkTensor, describeSize, fold, type Tensor, unfold } from './tensor.js';
@@ -39,7 +39,9 @@ export function alongDepth(depth: number, product: (unfolded: DenseMatrix) => De
   return (tensor) => {
     checkTensor('tensor', tensor);
     if (tensor.depth !== depth) throw mismatch('tensor', `a depth of ${depth} for this map`, describeSize(tensor));
-    return fold(product(unfold(tensor)), tensor.rows, tensor.columns);
+    const result = fold(product(unfold(tensor)), tensor.rows, tensor.columns);
+    checkTensor('the mode-3 product', result);
+    return result;
   };
 }
 
@@ -50,10 +52,17 @@ function explicitMap(matrix: DenseMatrix, pseudoinverse: DenseMatrix): LinearMap
   return { rows, columns, matrix, pseudoinverse, keepsReal: !matrix.imaginary, forward, backward };
 }
 
+/** Scaled so that squares neither overflow nor vanish. */
+function withLargestOne(matrix: DenseMatrix): DenseMatrix {
+  const { real, imaginary } = matrix;
+  const largest = real.reduce((most, value, at) => Math.max(most, Math.abs(value), Math.abs(imaginary?.[at] ?? 0)), 0);
+  return dividedBy(matrix, largest || 1);
+}
+
 /** The left singular vectors of the mode-3 unfolding as rows, largest first, and below them zeros. */
 function dataMatrix(data: Tensor | undefined, rows: number, depth: number): DenseMatrix {
   if (!data) throw mismatch('data', 'the tensor that u3 is computed from', data);
-  const unfolded = unfold(alongDepth(depth, (matrix) => matrix)(data));
+  const unfolded = unfold(alongDepth(depth, withLargestOne)(data));
   const vectors = svd(matrixProduct(unfolded, adjoint(unfolded))).leftVectors(Math.min(rows, depth));
   const { real, imaginary } = adjoint(vectors);
   const matrix = zeroMatrix(rows, depth, imaginary !== undefined);
@@ -64,6 +73,7 @@ function dataMatrix(data: Tensor | undefined, rows: number, depth: number): Dens
 
 /** One of the twelve named maps, for tensors of `depth` slices. M⁺ = Mᴴ in all of them. */
 export function namedMap(name: TransformName, depth: number, options: NamedMapOptions = {}): LinearMap {
+  checkOptions(options, ['shape', 'slices', 'data']);
   const { shape = 'inv', slices = Math.min(SURJECTIVE_ROWS, depth), data } = options;
   if (!TRANSFORMS.includes(name)) throw mismatch('name', `one of ${TRANSFORMS.join(', ')}`, name);
   if (!SHAPES.includes(shape)) throw mismatch('shape', `one of ${SHAPES.join(', ')}`, shape);

@@ -35,6 +35,11 @@ export function rowOf({ columns, real, imaginary }: DenseMatrix, row: number): D
   return { rows: 1, columns, real: real.subarray(start, end), imaginary: imaginary?.subarray(start, end) };
 }
 
+export function dividedBy({ rows, columns, real, imaginary }: DenseMatrix, divisor: number): DenseMatrix {
+  const divide = (value: number): number => value / divisor;
+  return { rows, columns, real: real.map(divide), imaginary: imaginary?.map(divide) };
+}
+
 export function matrixProduct(a: DenseMatrix, b: DenseMatrix): DenseMatrix {
   const result = zeroMatrix(a.rows, b.columns, Boolean(a.imaginary ?? b.imaginary));
   const add = (target?: Float64Array, left?: Float64Array, right?: Float64Array, sign = 1): void => {

@@ -1,4 +1,4 @@
-import { checkCount, mismatch } from './checks.js';
+import { checkCount, checkOptions, mismatch } from './checks.js';
 import { transformedSlices } from './domain.js';
 import type { LinearMap } from './linear-map.js';
 import type { DenseMatrix } from './matrix.js';
@@ -12,8 +12,10 @@ export interface RankOptions {
   rank?: number;
 }
 
+export type RankedSlice = Svd & { rank: number };
+
 /** Each slice's SVD and rank. The cut is the same for all, or a slice of rounding errors would have full rank. */
-export function rankedSlices(slices: DenseMatrix[], options: RankOptions): (Svd & { rank: number })[] {
+export function rankedSlices(slices: DenseMatrix[], options: RankOptions): RankedSlice[] {
   const { tolerance = 1e-10, rank } = options;
   if (!(tolerance >= 0 && tolerance < 1)) throw mismatch('tolerance', 'a number from 0 to under 1', tolerance);
   if (rank !== undefined) checkCount('rank', rank);
@@ -26,6 +28,7 @@ export function rankedSlices(slices: DenseMatrix[], options: RankOptions): (Svd 
 }
 
 /** The rank of each slice of A ×₃ M, or without a map, of A. */
-export function multirank(tensor: Tensor, map?: LinearMap, { tolerance }: Omit<RankOptions, 'rank'> = {}): number[] {
-  return rankedSlices(transformedSlices(tensor, map), { tolerance }).map(({ rank }) => rank);
+export function multirank(tensor: Tensor, map?: LinearMap, options: Omit<RankOptions, 'rank'> = {}): number[] {
+  checkOptions(options, ['tolerance']);
+  return rankedSlices(transformedSlices(tensor, map), options).map(({ rank }) => rank);
 }

@@ -1,3 +1,4 @@
+import { checkOptions } from './checks.js';
 import { mapBack, transformedSlices } from './domain.js';
 import type { LinearMap } from './linear-map.js';
 import type { DenseMatrix } from './matrix.js';
@@ -10,5 +11,6 @@ export function slicePseudoinverses(slices: DenseMatrix[], options: RankOptions)
 
 /** A⁺: the pseudoinverse of each slice of A ×₃ M, mapped back. Without a map, of each slice of A. */
 export function pseudoinverse(tensor: Tensor, map?: LinearMap, options: RankOptions = {}): Tensor {
+  checkOptions(options, ['rank', 'tolerance']);
   return mapBack(slicePseudoinverses(transformedSlices(tensor, map), options), map, [tensor]);
 }

@@ -12,6 +12,7 @@ export interface Svd {
   values: number[];
   /** The leading left singular vectors, as columns. */
   leftVectors(count: number): DenseMatrix;
+  rightVectors(count: number): DenseMatrix;
   /** The pseudoinverse of the best approximation of this rank. */
   pseudoinverse(rank: number): DenseMatrix;
 }
@@ -33,14 +34,14 @@ function decompose({ rows, columns, real, imaginary }: DenseMatrix): SingularVal
   return new library.SingularValueDecomposition(form, { autoTranspose: true });
 }
 
-/** Each column [x; y] of `left` is a singular vector x + iy, and each comes twice, up to a complex factor. */
-function complexVectors(left: number[][], count: number): DenseMatrix {
-  const size = left.length / 2;
+/** Each column [x; y] of `form` is a singular vector x + iy, and each comes twice, up to a complex factor. */
+function complexVectors(form: number[][], count: number): DenseMatrix {
+  const size = form.length / 2;
   const candidates = zeroMatrix(2 * count, size, true);
   for (let index = 0, at = 0; index < candidates.rows; index++) {
     for (let row = 0; row < size; row++, at++) {
-      candidates.real[at] = left[row][index];
-      candidates.imaginary![at] = -left[size + row][index];
+      candidates.real[at] = form[row][index];
+      candidates.imaginary![at] = -form[size + row][index];
     }
   }
   const vectors = zeroMatrix(count, size, true);
@@ -60,12 +61,15 @@ export function svd(matrix: DenseMatrix): Svd {
   const copies = imaginary ? 2 : 1;
   const { diagonal: values, leftSingularVectors, rightSingularVectors } = decompose(matrix);
   const [left, right] = [leftSingularVectors.to2DArray(), rightSingularVectors.to2DArray()];
+  const leading = (vectors: number[][], count: number): DenseMatrix => {
+    if (imaginary) return complexVectors(vectors, count);
+    const real = Float64Array.from(vectors.flatMap((row) => row.slice(0, count)));
+    return { rows: vectors.length, columns: count, real };
+  };
   return {
     values: values.filter((_, index) => index % copies === 0),
-    leftVectors(count) {
-      if (imaginary) return complexVectors(left, count);
-      return { rows, columns: count, real: Float64Array.from(left.flatMap((row) => row.slice(0, count))) };
-    },
+    leftVectors: (count) => leading(left, count),
+    rightVectors: (count) => leading(right, count),
     pseudoinverse(rank) {
       const entry = (row: number, column: number): number => {
         let sum = 0;

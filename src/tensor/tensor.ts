@@ -21,9 +21,13 @@ export function describeSize({ rows, columns, depth }: Tensor): string {
   return `${rows} × ${columns} × ${depth}`;
 }
 
-export function checkTensor(name: string, tensor: Tensor): void {
+function checkSize(name: string, tensor: Tensor): void {
   if (!(tensor?.real instanceof Float64Array)) throw mismatch(name, 'a tensor from createTensor', typeof tensor);
   for (const axis of ['rows', 'columns', 'depth'] as const) checkCount(`${axis} of ${name}`, tensor[axis]);
+}
+
+export function checkTensor(name: string, tensor: Tensor): void {
+  checkSize(name, tensor);
   checkValues(name, tensor, tensor.rows * tensor.columns * tensor.depth);
 }
 
@@ -37,6 +41,7 @@ export function createTensor(
   for (const length of size) checkCount('size', length);
   const [rows, columns, depth] = size;
   const length = rows * columns * depth;
+  if (length > 2 ** 32) throw mismatch('size', 'at most 2³² entries', size.join(' × '));
   const fill = (name: string, values: TensorValues): Float64Array => {
     const given =
       typeof values === 'function'
@@ -76,7 +81,9 @@ export function stack(slices: DenseMatrix[]): Tensor {
 }
 
 /** A view of one frontal slice. */
-export function frontalSlice({ rows, columns, depth, real, imaginary }: Tensor, index: number): DenseMatrix {
+export function frontalSlice(tensor: Tensor, index: number): DenseMatrix {
+  checkSize('tensor', tensor);
+  const { rows, columns, depth, real, imaginary } = tensor;
   checkIndices('slice', [index], depth);
   const part = (values: Float64Array): Float64Array =>
     values.subarray(index * rows * columns, (index + 1) * rows * columns);

@@ -109,6 +109,11 @@ test('the pseudoinverse does not depend on the units', () => {
   expect(distance(inverse, fromSlices([[[-2e30, 1e30], [1.5e30, -0.5e30]]]))).toBeLessThan(1e17); // prettier-ignore
 });
 
+test.each([1e-200, 1e200])('nor does u3, at %d', (unit) => {
+  const { real } = namedMap('u3', 2, { data: tube(3 * unit, 4 * unit) }).matrix;
+  expect(real[0] / real[1]).toBeCloseTo(0.75, 12);
+});
+
 const zeros = createTensor([2, 3, 4]);
 const dct = namedMap('dct', 4);
 
@@ -128,6 +133,12 @@ test.each([
   [() => matrixMap([[1, 2], [3]]), 'M: expected rows of 2 values, but got a row of 1'],
   [() => matrixMap([1, 2].map((row) => [row, 2 * row])), 'expected a matrix of full rank 2, but got 2 × 2 of rank 1'],
   [() => qdeim([[1, 1]]), 'basis: expected 2 independent columns, but got a rank of 1'],
+  [() => namedMap('dct', 4, { shap: 'inj' }), 'options: expected any of shape, slices, data, but got shap'],
+  [() => tensorCur(zeros, dct, 5), 'options: expected an object, but got 5'],
+  [() => createTensor([1, 1, 2], [[1], [2]]), 'real: expected finite values, but got [1] at position 0'],
+  [() => createTensor([1e5, 1e5, 1]), 'size: expected at most 2³² entries, but got 100000 × 100000 × 1'],
+  [() => frontalSlice(null, 0), 'tensor: expected a tensor from createTensor'],
+  [() => mode3Product(tube(1e308, 1e308), [[1, 1]]), 'the mode-3 product: expected finite values, but got Infinity'],
   [() => namedMap('haar', 4), 'name: expected one of dct, dft, dst, u3, but got haar'],
   [() => namedMap('u3', 4), 'data: expected the tensor that u3 is computed from, but got undefined'],
   [() => namedMap('dct', 4, { shape: 'surj', slices: 5 }), 'slices: expected a whole number from 1 to 4, but got 5'],

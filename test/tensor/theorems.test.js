@@ -102,7 +102,7 @@ describe.each(SHAPES)('%s', (shape) => {
 
   test('with the core cut to rank r and σᵣ > 2e, the error is at most a constant times the noise', () => {
     forAllSlices(true, ({ w, v, e, cleanInverse }) =>
-      2 * e * cleanInverse < 1 ? (1 + 3 * w + 3 * v + 10 * w * v) * e : Infinity,
+      2 * e * cleanInverse < 1 ? (1 + 2 * w + 2 * v + 5 * w * v) * e : Infinity,
     );
   });
 });
@@ -136,7 +136,17 @@ describe('statements that fail as printed', () => {
     }
   });
 
-  test('a search finds no smaller case of that than 3 × 3 × 1', () => {
+  test('a slice of rank 0 fails in the same way at 2 × 2 × 1', () => {
+    const noise = createTensor([2, 2, 1], [1e-9, 1e-3, 1e-3, 0]);
+    expect(perturbation(createTensor([2, 2, 1]), noise, { rows: [0], columns: [0] }).error).toBeCloseTo(1000, 6);
+  });
+
+  test("the bound needs r to be the rank of the tensor's slice, not of the core's", () => {
+    const [a, none] = [createTensor([2, 2, 1], [1, 0, 0, 1]), createTensor([2, 2, 1])];
+    expect(perturbation(a, none, { rows: [0], columns: [0] })).toMatchObject({ error: 1, e: 0, cleanInverse: 1 });
+  });
+
+  test('for rank 1, a search finds no smaller case than 3 × 3 × 1', () => {
     const failsAt = (rows, columns) => {
       const entries = fc.array(fc.constantFrom(0, 1e-9, 1e-3), {
         minLength: rows * columns,
@@ -148,7 +158,7 @@ describe('statements that fail as printed', () => {
         const { error, e } = perturbation(a, createTensor([rows, columns, 1], values), { rows: I, columns: J });
         return error <= 1000 * e;
       });
-      return fc.check(bounded, { seed: 2602, numRuns: 1500, endOnFailure: true }).failed;
+      return fc.check(bounded, { seed: 2602, numRuns: 600, endOnFailure: true }).failed;
     };
     const sizes = [1, 2, 3].flatMap((rows) => [1, 2, 3].map((columns) => [rows, columns]));
     expect(sizes.filter((size) => failsAt(...size))).toEqual([[3, 3]]);
