@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { COMPARE_DEFAULTS, type CompareOptions } from '../jobs/compare-options.js';
-import type { Comparison } from '../jobs/compare.js';
+import { COMPARE_DEFAULTS, type CompareOptions } from '../jobs/compare/options.js';
+import type { Comparison } from '../jobs/compare/compare.js';
 import type { Unchecked } from '../jobs/options.js';
 import { EXIT, stopSignal } from './exit.js';
 import { addInputFlags, addMethodFlags, addResourceFlags } from './flags.js';
@@ -51,8 +51,8 @@ function formatted({ columns, rows }: Comparison, json = false): string {
 }
 
 async function compareMethods(input: string, { json, quiet, ...options }: Flags): Promise<void> {
-  const { planComparison } = await import('../jobs/comparison/plan.js');
-  const { compare } = await import('../jobs/compare.js');
+  const { planComparison } = await import('../jobs/compare/plan.js');
+  const { compare } = await import('../jobs/compare/compare.js');
   // Each method opens the input again, and meets the same things.
   const heard = new Set<string>();
   const onWarning = (message: string): void => {

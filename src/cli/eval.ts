@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { UsageError } from '../errors.js';
-import type { EvaluateOptions, Evaluation } from '../jobs/evaluate-options.js';
+import type { EvaluateOptions, Evaluation } from '../jobs/evaluate/options.js';
 import { RUNS_FOLDER, type Unchecked } from '../jobs/options.js';
 import { EXIT, stopSignal } from './exit.js';
 import { addToolFlags } from './flags.js';
@@ -48,8 +48,8 @@ function summarise(name: string, evaluation: Evaluation): string {
 }
 
 async function evaluate(given: string | undefined, { json, quiet, ...options }: Flags): Promise<void> {
-  const { planEvaluation, runEvaluation, STANDARD_OUTPUT } = await import('../jobs/scoring/evaluation.js');
-  const { newestRunFolder } = await import('../jobs/scoring/runs.js');
+  const { planEvaluation, runEvaluation, STANDARD_OUTPUT } = await import('../jobs/evaluate/evaluate.js');
+  const { newestRunFolder } = await import('../jobs/runs/find.js');
   const plan = await planEvaluation({ ...options, signal: stopSignal, onWarning: warn });
   const printsRows = plan.csv === STANDARD_OUTPUT;
   if (printsRows && json) throw new UsageError('--csv - and --json both write to standard output; give --csv a file');

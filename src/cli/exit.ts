@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import { UsageError } from '../errors.js';
-import { explainWriteFailure } from '../jobs/faults.js';
+import { explainWriteFailure } from '../jobs/runs/faults.js';
 import { say, sayError } from './messages.js';
 
 export const EXIT = { done: 0, failed: 1, usage: 2, damaged: 3 } as const;

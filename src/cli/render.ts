@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { UsageError } from '../errors.js';
-import { VIDEO_EXTENSIONS } from '../jobs/emit.js';
+import { VIDEO_EXTENSIONS } from '../jobs/runs/emit.js';
 import { stopSignal } from './exit.js';
 import { addToolFlags } from './flags.js';
 import { oneLine, warn } from './messages.js';
@@ -37,7 +37,7 @@ async function renderModel(model: string, { out, quiet, ...tools }: Flags): Prom
   if (out === '-' && process.stdout.isTTY) {
     throw new UsageError('--out - would write video to the terminal; pipe it, or name a file');
   }
-  const { render } = await import('../jobs/render.js');
+  const { render } = await import('../jobs/render/render.js');
   const display = showProgress(model, quiet, 'drew');
   const options = { ...tools, signal: stopSignal, onWarning: warn, onProgress: display.update };
   const { path, frames, width, height } = await render(model, out, options).finally(display.stop);

@@ -1,6 +1,6 @@
 // What `eval` and `compare` share: the flags for truth, and the look of scores.
 import type { Command } from 'commander';
-import { DEFAULT_LUMA } from '../jobs/evaluate-options.js';
+import { DEFAULT_LUMA } from '../jobs/evaluate/options.js';
 import { oneLine } from './messages.js';
 
 /** By their names in JSON and CSV. */

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { UsageError } from '../errors.js';
-import { selectInputs } from '../jobs/batch.js';
-import { DEFAULT_EXTENSIONS, VIDEO_EXTENSIONS, VIDEO_NAMES } from '../jobs/emit.js';
+import { selectInputs } from '../jobs/separate/batch.js';
+import { DEFAULT_EXTENSIONS, VIDEO_EXTENSIONS, VIDEO_NAMES } from '../jobs/runs/emit.js';
 import { DEFAULTS, type SeparateOptions, type Unchecked } from '../jobs/options.js';
-import type { RunRecord } from '../jobs/record.js';
-import { type FilePlan, planFiles, separateFile } from '../jobs/separate.js';
+import type { RunRecord } from '../jobs/runs/record.js';
+import { type FilePlan, planFiles, separateFile } from '../jobs/separate/separate.js';
 import { choice } from '../jobs/values.js';
 import { EXIT, failOnClosedPipe, stopSettled, stopSignal } from './exit.js';
 import { addInputFlags, addMethodFlags, addResourceFlags } from './flags.js';

@@ -5,7 +5,7 @@ import type { FrameFormat } from '../frames/picture.js';
 import type { Size } from '../frames/resize.js';
 import { decoderMemory } from '../media/input.js';
 import { type VideoExtension, writerMemory } from '../media/output.js';
-import { defaultOutputs, isVideo, type Output } from './emit.js';
+import { defaultOutputs, isVideo, type Output } from './runs/emit.js';
 import { MEBIBYTE } from './values.js';
 
 // Resident sizes, as measured on Linux.
@@ -59,7 +59,7 @@ function methodShare(limit: MemoryLimit, clip: ClipShape): number {
 }
 
 /** In the form that --max-memory takes. */
-function sizeText(bytes: number): string {
+function bytesText(bytes: number): string {
   const mebibytes = Math.ceil(bytes / MEBIBYTE);
   return mebibytes < 1024 ? `${mebibytes}M` : `${Math.ceil(mebibytes / 102.4 - 1e-9) / 10}G`;
 }
@@ -92,19 +92,19 @@ export class MemoryBudget {
     const fewer = this.outputs.some(({ name }) => isVideo(name)) ? ', fewer videos in --emit' : '';
     const less = `use --scale, --step${fewer} or fewer --threads`;
     if (this.limit.hard) {
-      const over = `over the --max-memory of ${sizeText(this.limit.bytes)}`;
-      throw new McurError(`${this.name} needs about ${sizeText(suggestion)}, ${over}; raise that, or ${less}`);
+      const over = `over the --max-memory of ${bytesText(this.limit.bytes)}`;
+      throw new McurError(`${this.name} needs about ${bytesText(suggestion)}, ${over}; raise that, or ${less}`);
     }
     const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
     if (needed > machine) {
       throw new McurError(
-        `${this.name} needs about ${sizeText(needed)}, and there is only ${sizeText(machine)}; ${less}`,
+        `${this.name} needs about ${bytesText(needed)}, and there is only ${bytesText(machine)}; ${less}`,
       );
     }
     if (this.risen) return;
     this.risen = true;
-    const rise = `the default limit of ${sizeText(this.limit.bytes)} is lifted`;
-    this.warn(`${this.name} needs about ${sizeText(needed)} of memory, so ${rise}; to take less, ${less}`);
+    const rise = `the default limit of ${bytesText(this.limit.bytes)} is lifted`;
+    this.warn(`${this.name} needs about ${bytesText(needed)} of memory, so ${rise}; to take less, ${less}`);
   }
 
   /** The method's share grows with the limit, so the limit to suggest is more than what is needed now. */

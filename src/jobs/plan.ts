@@ -6,11 +6,12 @@ import type { DenseMatrix, Shape } from '../solver/band.js';
 import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
 import { type MemoryLimit, threadsWithin } from './memory.js';
 import { DEFAULTS, type SolveOptions, type Unchecked } from './options.js';
-import type { Settings } from './record.js';
+import type { Settings } from './runs/record.js';
 import * as values from './values.js';
 
-const TRANSFORMS = ['dct', 'dft', 'dst', 'u3'];
+export const TRANSFORMS = ['dct', 'dft', 'dst', 'u3'];
 const SPELLED_SHAPES: Record<string, Shape> = { surjective: 'surj', invertible: 'inv', injective: 'inj' };
+export const SHAPES = Object.values(SPELLED_SHAPES);
 const MAX_COUNT = 1_000_000;
 const MAX_ITERATIONS = 10_000;
 const MAX_THREADS = 256;
@@ -50,7 +51,7 @@ function checkTransform(value: unknown): string {
 
 function checkShape(flag: string, value: unknown): Shape {
   const spelled = Object.entries(SPELLED_SHAPES).find(([word]) => word === String(value).toLowerCase());
-  return spelled?.[1] ?? values.choice(flag, value, Object.values(SPELLED_SHAPES));
+  return spelled?.[1] ?? values.choice(flag, value, SHAPES);
 }
 
 function checkSlices(flag: string, value: unknown): number | 'all' {

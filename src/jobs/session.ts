@@ -5,11 +5,12 @@ import type { Pictures } from '../media/sources/memory-source.js';
 import type { TransformName } from '../solver/band.js';
 import type { Method, SolveJob, SolverSettings } from '../solver/method.js';
 import { METHODS } from '../solver/methods.js';
-import type { Output } from './emit.js';
+import type { Output } from './runs/emit.js';
 import { type MediaJob, withMedia } from './media-job.js';
 import { MemoryBudget } from './memory.js';
-import { STANDARD_INPUT } from './naming.js';
+import { STANDARD_INPUT } from './runs/naming.js';
 import type { Plan } from './plan.js';
+import type { ScoredClip } from './truth/truth-frames.js';
 
 export interface SolveRequest extends Pick<SolveJob, 'wanted' | 'onFrame' | 'saveArray'> {
   /** The files being written, which take memory too. */
@@ -34,6 +35,12 @@ export class Session {
     readonly context: MediaJob,
   ) {
     this.name = typeof input !== 'string' ? 'the frames' : input === STANDARD_INPUT ? 'standard input' : input;
+  }
+
+  /** What truth is matched with. */
+  get clip(): ScoredClip {
+    const { format, sourceSize, firstFileNumber } = this.source;
+    return { name: this.name, format, sourceSize, firstFileNumber };
   }
 
   /** The warning for a damaged input, once it has been read. */

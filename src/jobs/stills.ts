@@ -6,8 +6,7 @@ import { frameResizer, type Size } from '../frames/resize.js';
 import type { Heap } from '../kernels/heap.js';
 import { type MediaContext, readImage } from '../media/input.js';
 import type { ClipShape } from './memory.js';
-
-const sizeText = ({ width, height }: Size): string => `${width}x${height}`;
+import { sizeText } from './values.js';
 
 /** An image may have the size of the source or, with --scale, that of the scaled frames. */
 async function readFitting(flag: string, path: string, clip: ClipShape, context: MediaContext): Promise<Picture> {

@@ -11,6 +11,8 @@ const SECONDS_IN: Record<string, number> = { ms: 0.001, s: 1, m: 60, min: 60, h:
 export type Position = { frame: number } | { seconds: number };
 export type Scale = number | { width: number; height: number };
 
+export const sizeText = ({ width, height }: { width: number; height: number }): string => `${width}x${height}`;
+
 export function refuse(flag: string, expected: string, value: unknown): never {
   const came = typeof value === 'string' ? JSON.stringify(value) : String(value);
   throw new UsageError(`${flag}: expected ${expected}, got ${came}`);

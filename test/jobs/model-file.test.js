@@ -6,8 +6,8 @@ import { expect, it } from 'vitest';
 import yauzl from 'yauzl';
 import yazl from 'yazl';
 import { McurError } from '../../dist/errors.js';
-import { createModelWriter } from '../../dist/jobs/model-file.js';
-import { withModel } from '../../dist/jobs/model-reader.js';
+import { createModelWriter } from '../../dist/jobs/runs/model-writer.js';
+import { withModel } from '../../dist/jobs/runs/model-reader.js';
 import { npyHeader } from '../../dist/media/npy.js';
 import { scratch } from '../cli/harness.js';
 

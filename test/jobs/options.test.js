@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { UsageError } from '../../dist/errors.js';
-import { runFolderOf } from '../../dist/jobs/naming.js';
-import { planFiles } from '../../dist/jobs/separate.js';
+import { runFolderOf } from '../../dist/jobs/runs/naming.js';
+import { planFiles } from '../../dist/jobs/separate/separate.js';
 import { byteSize, position, rate, scale, shard } from '../../dist/jobs/values.js';
 import { scratch } from '../cli/harness.js';
 

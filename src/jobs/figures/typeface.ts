@@ -11,7 +11,7 @@ export interface TextStyle {
   maxWidth?: number;
 }
 
-export const INK = '#1c2128';
+const INK = '#1c2128';
 export const FAINT_INK = '#59636e';
 
 const fonts = new Map<number, opentype.Font>();

@@ -1,0 +1,80 @@
+// What run.json holds. The library's users see these types, so they name nothing of Node's.
+import type { MethodOption } from '../options.js';
+import type { Position, Scale } from '../values.js';
+
+export const RECORD_FILE = 'run.json';
+export const RECORD_FORMAT = 1;
+
+/** Every option that bears on the results, checked and with its default. What a method has no use for is left out. */
+export interface Settings {
+  method: MethodOption;
+  transform?: string;
+  shape?: 'surj' | 'inv' | 'inj';
+  rank?: number;
+  slices?: number | 'all';
+  iterations?: number;
+  seed?: number;
+  threshold: number;
+  minArea?: number;
+  roi?: string;
+  plate?: string;
+  absorb?: Position | 'never';
+  gt?: string;
+  start?: Position;
+  end?: Position;
+  step: number;
+  scale?: Scale;
+  fps?: number;
+  gray: boolean;
+}
+
+/** Enough of a file, or of a folder's files, to notice that it has changed. */
+export interface Fingerprint {
+  path: string;
+  /** From the run folder, so that a project is still known after it has been moved. */
+  relativePath: string;
+  bytes: number;
+  modified: string;
+}
+
+export interface Scores {
+  age: number;
+  peps: number;
+  pceps: number;
+  psnr: number;
+  msssim: number;
+}
+
+export interface RunRecord {
+  /** The version of this record's layout. */
+  formatVersion: number;
+  input: string;
+  /** `damaged` when only part of the input could be read. `skipped` is never stored. */
+  status: 'done' | 'damaged' | 'skipped';
+  /** The run folder. */
+  out: string;
+  /** The names of the run's files in that folder. A video in PNG is a folder, such as `mask`. */
+  outputs: string[];
+  frames: number;
+  width: number;
+  height: number;
+  /** Before any scaling. */
+  sourceSize: { width: number; height: number };
+  /** Of the outputs, so after any step. */
+  fps: number;
+  /** The frames' numbers in the source, as runs. */
+  frameNumbers: [first: number, count: number, step: number][];
+  /** The number of a numbered folder's first file, whatever `start` is. */
+  firstFileNumber?: number;
+  settings: Settings;
+  resources: { threads: number; maxMemory: number };
+  /** The files that the run read, by option. Standard input has no entry. */
+  sources: Partial<Record<'input' | 'transform' | 'roi' | 'plate' | 'gt', Fingerprint>>;
+  versions: { mcur: string; ffmpeg: string | null; node: string };
+  finished: string;
+  /** How long the run waited for each stage. Stages overlap, so they need not add up to `total`. */
+  seconds: Record<'decode' | 'fit' | 'mask' | 'write' | 'total', number>;
+  warnings: string[];
+  /** Means over the frames, with `gt`. */
+  scores?: Scores;
+}

@@ -1,0 +1,147 @@
+// A run writes into a hidden staging folder, and moves its files into place only when all are complete.
+import { existsSync, lstatSync, readdirSync, readFileSync, renameSync, rmdirSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { dirname, join, resolve, sep } from 'node:path';
+import { McurError } from '../../errors.js';
+import { type Claim, claimFolder } from './claim.js';
+import { hasSameInput, readRunRecord, realPath, type RunIdentity } from './earlier-run.js';
+import { RECORD_FILE, type RunRecord } from './record.js';
+
+/** `mcur eval` adds this to a run, and it goes when the run does. */
+export const EVAL_FILE = 'eval.csv';
+/** Once this is in a staging folder, the run is complete, and whoever finds it finishes the move. */
+const JOURNAL_FILE = 'journal.json';
+const FRAME_FILE = /^\d+\.png$/;
+
+interface Journal {
+  add: string[];
+  remove: string[];
+}
+
+const stagedPath = (staging: string, file: string): string => join(staging, `partial-${file}`);
+const isPresent = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+// A killed run's ffmpeg may still be finishing its file.
+const removeTree = (path: string): Promise<void> => rm(path, { recursive: true, force: true, maxRetries: 5 });
+
+/**
+ * The old record goes first and the new one comes last, so a record is never beside files of another run. Every step
+ * is one rename, and the whole may be repeated after a kill at any point.
+ */
+function moveIntoPlace(staging: string, folder: string): void {
+  const journal = join(staging, JOURNAL_FILE);
+  if (!isPresent(journal) || !isPresent(stagedPath(staging, RECORD_FILE))) return;
+  const { add, remove } = JSON.parse(readFileSync(journal, 'utf8')) as Journal;
+  const pending = add.filter((file) => isPresent(stagedPath(staging, file)));
+  for (const file of [RECORD_FILE, ...remove, ...pending]) {
+    if (isPresent(join(folder, file))) renameSync(join(folder, file), join(staging, `old-${file}`));
+  }
+  for (const file of [...pending, RECORD_FILE]) renameSync(stagedPath(staging, file), join(folder, file));
+}
+
+/** The folders that making `folder` would create, innermost first. */
+function missingFolders(folder: string): string[] {
+  return existsSync(folder) || dirname(folder) === folder ? [] : [folder, ...missingFolders(dirname(folder))];
+}
+
+function removeIfEmpty(folders: string[]): void {
+  try {
+    for (const folder of folders) rmdirSync(folder);
+  } catch {
+    // It holds results, ours or another run's.
+  }
+}
+
+export class RunFolder {
+  private constructor(
+    private readonly folder: string,
+    private readonly run: RunIdentity,
+    private readonly force: boolean,
+    private readonly claim: Claim,
+    private readonly created: string[],
+  ) {}
+
+  /** Claims the folder, clears up after dead runs, and checks that the run may write there. */
+  static async open(folder: string, run: RunIdentity, force: boolean, signal?: AbortSignal): Promise<RunFolder> {
+    const created = missingFolders(resolve(folder));
+    const claim = await claimFolder(folder, signal).catch((error: unknown) => {
+      removeIfEmpty(created);
+      throw error;
+    });
+    const opened = new RunFolder(folder, run, force, claim, created);
+    try {
+      for (const staging of claim.abandoned) {
+        moveIntoPlace(staging, folder);
+        await removeTree(staging);
+      }
+      opened.checkReplacement();
+      return opened;
+    } catch (error) {
+      await opened.close();
+      throw error;
+    }
+  }
+
+  /** Where to write the output of this name. */
+  pathOf(file: string): string {
+    return stagedPath(this.claim.staging, file);
+  }
+
+  /** Makes an error speak of the files that the user asked for, not of the staged ones. */
+  explain(error: unknown): unknown {
+    if (error instanceof McurError) error.message = error.message.replaceAll(this.pathOf(''), join(this.folder, sep));
+    return error;
+  }
+
+  /** Replaces the earlier run. It is synchronous, so an interrupt comes before it or after it. */
+  commit(record: RunRecord): void {
+    const journal: Journal = { add: this.run.outputs, remove: this.checkReplacement() };
+    writeFileSync(this.pathOf(RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`);
+    writeFileSync(this.pathOf(JOURNAL_FILE), JSON.stringify(journal));
+    renameSync(this.pathOf(JOURNAL_FILE), join(this.claim.staging, JOURNAL_FILE));
+    moveIntoPlace(this.claim.staging, this.folder);
+  }
+
+  /** Gives up the claim, and removes all that was not committed. */
+  async close(): Promise<void> {
+    const { staging } = this.claim;
+    this.claim.release();
+    const halfMoved = isPresent(join(staging, JOURNAL_FILE)) && isPresent(this.pathOf(RECORD_FILE));
+    if (!halfMoved) await removeTree(staging);
+    removeIfEmpty(this.created);
+  }
+
+  /** Throws if the run would destroy what it may not. Gives the earlier run's files that it does not replace. */
+  private checkReplacement(): string[] {
+    const { folder, run } = this;
+    const earlier = readRunRecord(folder);
+    const owned = earlier ? [RECORD_FILE, EVAL_FILE, ...earlier.outputs] : [];
+    const written = [RECORD_FILE, ...run.outputs];
+    const doomed = [...new Set([...written, ...owned])].filter((file) => isPresent(join(folder, file)));
+
+    const input = run.sources.input?.path;
+    const home = realPath(folder);
+    if (input === home) throw new McurError(`${folder}: outputs there would be taken for frames; use another --out`);
+    if (doomed.some((file) => `${input}${sep}`.startsWith(join(home, file) + sep))) {
+      throw new McurError(`${run.input}: the run would overwrite its own input; use another --out`);
+    }
+    if (!this.force) {
+      const remedy = 'use another --out, or --force to overwrite it';
+      if (earlier && !hasSameInput(earlier, run)) {
+        const other = earlier.sources.input?.path ?? 'standard input';
+        throw new McurError(`${folder} holds the run of another input, ${other}; ${remedy}`);
+      }
+      for (const file of doomed) {
+        const foreign = owned.includes(file) ? strayIn(join(folder, file)) : join(folder, file);
+        if (foreign) throw new McurError(`${foreign} is not from an earlier run of this input; ${remedy}`);
+      }
+    }
+    return doomed.filter((file) => !written.includes(file));
+  }
+}
+
+/** Something that the user has put in a folder of our frames. What file browsers leave does not count. */
+function strayIn(path: string): string | undefined {
+  if (!lstatSync(path).isDirectory()) return undefined;
+  const stray = readdirSync(path).find((name) => !FRAME_FILE.test(name) && !['.DS_Store', 'Thumbs.db'].includes(name));
+  return stray && join(path, stray);
+}

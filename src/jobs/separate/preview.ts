@@ -1,0 +1,57 @@
+import type { FrameFormat, Picture } from '../../frames/picture.js';
+import type { Heap } from '../../kernels/heap.js';
+import type { SeparatedFrame } from '../../solver/method.js';
+import { FramePicker } from '../figures/picker.js';
+import type { PreviewCaption, PreviewFrame } from '../figures/preview-sheet.js';
+import { Series } from '../figures/series.js';
+import { snapshot, snapshotMask } from '../figures/snapshot.js';
+
+const SHOWN_FRAMES = 4;
+/** A prime, so that the samples do not line up in columns. */
+const BRIGHTNESS_SAMPLES = 1021;
+
+function brightness({ width, height, layout, data }: Picture): number {
+  let sum = 0;
+  for (let sample = 0; sample < BRIGHTNESS_SAMPLES; sample++) {
+    const at = Math.floor((sample * width * height) / BRIGHTNESS_SAMPLES);
+    sum += layout === 'rgb' ? 0.299 * data[3 * at] + 0.587 * data[3 * at + 1] + 0.114 * data[3 * at + 2] : data[at];
+  }
+  return sum / BRIGHTNESS_SAMPLES;
+}
+
+/**
+ * Gathers what preview.png shows, in bounded memory. It keeps the frames with most foreground, since those show both
+ * a good run at work and a bad one at its worst.
+ */
+export class PreviewCollector {
+  private readonly picker = new FramePicker<PreviewFrame>();
+  private readonly series = { foreground: new Series(), brightness: new Series(), age: new Series() };
+  private frames = 0;
+
+  constructor(
+    private readonly format: FrameFormat,
+    private readonly heap: Heap,
+  ) {}
+
+  /** Call for every frame, with its background and mask. */
+  add({ stamp, input, background, mask, foreground }: SeparatedFrame, age?: number): void {
+    if (!background || !mask) throw new Error('the preview needs the background and the mask of every frame');
+    this.frames++;
+    this.series.foreground.add(stamp.number, 100 * foreground);
+    this.series.brightness.add(stamp.number, brightness(background));
+    if (age !== undefined) this.series.age.add(stamp.number, age);
+    this.picker.offer(foreground, () => ({
+      stamp: { ...stamp },
+      input: snapshot(input),
+      background: snapshot(background),
+      mask: snapshotMask(input, mask),
+    }));
+  }
+
+  async write(path: string, caption: PreviewCaption): Promise<void> {
+    const { writePreviewSheet } = await import('../figures/preview-sheet.js');
+    const { frames, format } = this;
+    const subtitle = `${frames} frame${frames === 1 ? '' : 's'} of ${format.width} × ${format.height} · ${caption.subtitle}`;
+    await writePreviewSheet(path, { ...caption, subtitle }, this.picker.pick(SHOWN_FRAMES), this.series, this.heap);
+  }
+}
