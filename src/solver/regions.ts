@@ -28,6 +28,13 @@ export function findRegions(heap: Heap, mask: Mask, value: 0 | 255): Regions {
   return { mask, count, runs, areas };
 }
 
+/** The sum of a plane of bytes over each region, as a temporary. */
+export function sumOverRegions(heap: Heap, { runs, count, mask }: Regions, plane: Address): Int32Array {
+  const sums = heap.i32(heap.temporary(4 * count), count).fill(0);
+  heap.kernels.sumOverRegions(runs.byteOffset, count, plane, mask.width, sums.byteOffset);
+  return sums;
+}
+
 /** Sets the pixels of the chosen regions to `value`. */
 export function paintRegions(heap: Heap, regions: Regions, value: number, chosen: (region: number) => boolean): void {
   const { mask, runs } = regions;

@@ -33,7 +33,7 @@ const COPIES = {
   larger: resizing(2),
   noisier: { input: 'format=gbrp,noise=alls=14:allf=t', plate: 'null', labels: 'null' },
   darker: { input: 'format=rgb24,lutrgb=r=val*0.4+0.5:g=val*0.4+0.5:b=val*0.4+0.5', labels: 'null' },
-  reversed: { input: 'reverse', labels: 'reverse' },
+  reversed: { input: 'reverse', labels: 'null' },
 };
 
 function relight({ width, height, frames }, light) {
@@ -63,10 +63,11 @@ export function listCases(data, cache) {
       const [folder, key, filters] = [join(data, set, name), `${name}-${copy ?? 'own'}`, COPIES[copy] ?? {}];
       const format = inputOf(folder).endsWith('.mkv') ? 'gray' : 'yuvj420p';
       const recode = (path) => ffmpeg([...reading(inputOf(folder)), '-vf', filters.input, '-pix_fmt', format, path]);
+      const inOrder = (frames) => (copy === 'reversed' ? frames.reverse() : frames);
       const truth = truthOf(key, () =>
         set === 'sbi'
           ? { plate: luma(readClip(join(folder, 'GT.png'), 'rgb24', filters.plate ?? filters.input).frames[0]) }
-          : { labels: readLabels(folder, filters.labels).frames },
+          : { labels: inOrder(readLabels(folder, filters.labels).frames) },
       );
       return { input: copy ? once(join(cache, `${key}.y4m`), recode) : inputOf(folder), truth };
     },
@@ -114,6 +115,9 @@ export function listCases(data, cache) {
       (light[0] === 'orange' ? ['CaVignal', 'IBMtest2'] : ['HighwayII', 'CaVignal']).map((name) =>
         relit('lights', name, light),
       ),
+    ),
+    ...['CaVignal', 'CAVIAR1'].flatMap((name) =>
+      ['switch', 'cloud'].map((light) => relit('lights', name, [light, LIGHTS[light]])),
     ),
     ...Object.keys(STAGED).map(staged),
     ...Object.keys(COPIES).flatMap(sequences),

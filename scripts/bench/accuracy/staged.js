@@ -20,19 +20,27 @@ const HALL = { file: 'clips/one-by-one-person-detection.mp4', frames: 12 };
 
 /**
  * A layer replays an act to and fro, `zoom` times its size, from a `phase` of 0 to 2. Its centre is at `x` and `y`, and
- * swings by `sway`, all in shares of the picture. `shadow` and `gloss` are the shares of light that shadows take and
- * that the floor reflects. With `metering`, the camera brightens the picture as it fills with dark things.
+ * swings by `sway`, all in shares of the picture. It freezes between the frames of `rest`.
+ * `shadow` and `gloss` are the shares of light that shadows take and that the floor reflects. With `metering`,
+ * the camera brightens the picture as it fills with dark things.
  */
 // prettier-ignore
 export const STAGED = {
   crowd: { set: OFFICE, size: [360, 240], shadow: 0.15, layers: Array.from({ length: 12 }, (_, index) => ({
     act: ['walkers', 'corridor', 'entrance'][index % 3], zoom: [2, 1.3, 1][index % 3], phase: 0.37 * index,
     x: 0.2 + 0.055 * index, y: [0.75, 0.6, 0.55][index % 3], sway: 0.3, tint: index % 4 })) },
-  near: { set: LAWN, size: [200, 164], metering: 0.4, shadow: 0.2, layers: [
+  near: { set: OFFICE, size: [200, 164], metering: 0.3, shadow: 0.2, layers: [
     { act: 'reader', zoom: 1.7, phase: 0.1, x: 0.3, y: 0.75, sway: 0.25 },
-    { act: 'reader', zoom: 2, phase: 1.3, x: 0.75, y: 0.8, sway: 0.35, tint: 1 }] },
+    { act: 'reader', zoom: 2, phase: 1.3, x: 0.75, y: 0.8, sway: 0.5, tint: 1 }] },
   jam: { set: LAWN, size: [320, 240], layers: [0, 1, 2, 3].map((index) => ({
     act: 'cars', zoom: 2, phase: 0.45 * index, x: 0.4 + 0.15 * index, y: 0.4, sway: 0, tint: index })) },
+  waiting: { set: OFFICE, size: [360, 240], noise: 1.5, shadow: 0.2, layers: [
+    { act: 'entrance', zoom: 1, phase: 0.6, x: 0.75, y: 0.55, sway: 0.4, tint: 3, rest: [0, 235] },
+    { act: 'corridor', zoom: 1, phase: 0.1, x: 0.3, y: 0.4, sway: 0.2, rest: [50, 300] },
+    { act: 'walkers', zoom: 2, phase: 0.3, x: 0.5, y: 0.7, sway: 0 }] },
+  parking: { set: LAWN, size: [360, 240], noise: 1.5, layers: [
+    { act: 'cars', zoom: 1.3, phase: 0.5, x: 0.45, y: 0.5, sway: 0, rest: [0, 210] },
+    { act: 'walkers', zoom: 1.5, phase: 0.1, x: 0.5, y: 0.6, sway: 0 }] },
   station: { set: HALL, size: [720, 576], noise: 2, shadow: 0.28, gloss: 0.2, layers: [
     { act: 'entrance', zoom: 1, phase: 0, x: 0.4, y: 0.45, sway: 0.3, tint: 3 },
     { act: 'walkers', zoom: 2, phase: 0.2, x: 0.5, y: 0.6, sway: 0 },
@@ -48,8 +56,9 @@ function readAct(data, { folder, first, end }) {
 }
 
 /** Paints one layer over `rgb` and `labels`, and adds its shadow and its reflection to `floor`. */
-function paintLayer({ size: [width, height], gloss = 0 }, layer, act, index, { rgb, labels, floor }) {
-  const { zoom, phase, sway, tint = 0 } = layer;
+function paintLayer({ size: [width, height], gloss = 0 }, layer, act, frame, { rgb, labels, floor }) {
+  const { zoom, phase, sway, tint = 0, rest = [0, 0] } = layer;
+  const index = frame - Math.max(0, Math.min(frame, rest[1]) - rest[0]);
   const moment = toAndFro(phase + index / act.frames.length, act.frames.length);
   const [source, truth] = [act.frames[moment], act.labels[moment]];
   const left = width * (layer.x + sway * Math.sin(index / (25 + 9 * phase) + 5 * phase)) - (zoom * act.width) / 2;
@@ -92,7 +101,7 @@ export function stage(data, scene) {
   const acts = new Map([...new Set(layers.map(({ act }) => act))].map((act) => [act, readAct(data, ACTS[act])]));
   const mean = new Float32Array(3 * pixels);
   for (const frame of empty) frame.forEach((level, at) => (mean[at] += level / empty.length));
-  const truth = { plate: metering ? undefined : luma(mean), labels: [] };
+  const truth = { plate: luma(mean), labels: [] };
   let seed = 1;
   const uniform = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
 

@@ -47,7 +47,7 @@ async function separateBlocks(job: SolveJob, grid: Grid, plan: Plan, queue: Fram
   const { scene, texture } = await job.timed('fit', () =>
     estimateScene(job, grid, spreadOver(ahead, plan.samples), plan.lanes),
   );
-  const upkeep = new Upkeep(job, grid, scene);
+  const upkeep = new Upkeep(job, grid, scene, plan.horizon);
   const tracker = new LightTracker(job, grid, plan);
   const emitter = new Emitter(job, grid, plan.lanes);
   const watch = new CameraWatch(grid, texture, (message) => job.warn(message));

@@ -17,6 +17,8 @@ export interface LightReading {
   known: boolean;
   /** The share of cells in which the plate's texture was recognised. */
   recognised: number;
+  /** The share of cells in which the light was measured: about that which nothing covers. */
+  trusted: number;
   /** The misfit of a quiet cell, in levels. */
   noise: number;
 }
@@ -51,7 +53,7 @@ export function measureLight(
     const trusted = kernels.trustCells(light, allowances, kinds, columns, rows, scratch) / cells;
     kernels.fillCells(light, columns, rows, scratch);
     kernels.splitCells(light, cells, channels, lightMap);
-    return { known: trusted >= LEAST_TRUSTED, recognised, noise };
+    return { known: trusted >= LEAST_TRUSTED, recognised, trusted, noise };
   });
 }
 

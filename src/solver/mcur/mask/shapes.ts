@@ -1,5 +1,6 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
-import { findRegions, type Mask, paintRegions } from '../../regions.js';
+import { findRegions, type Mask, paintRegions, sumOverRegions } from '../../regions.js';
+import { boxExceeds, close, dilate, squareArea } from '../image/morphology.js';
 import { clamp } from '../statistics.js';
 import { FULL_VOTES } from './shade.js';
 
@@ -9,26 +10,6 @@ const RADII_PER_SIDE = 100;
 const DENSE = 0.8;
 /** A hole is filled when its pixels have more votes than this on average. */
 const HOLE_VOTES = 0.5;
-
-function boxExceeds(heap: Heap, { address, width, height }: Mask, bits: number, radius: number, limit: number): Mask {
-  const out = heap.temporary(width * height);
-  heap.scope(() =>
-    heap.kernels.boxExceeds(address, width, height, bits, radius, limit, out, heap.temporary(width + 64)),
-  );
-  return { address: out, width, height };
-}
-
-function squareArea(radius: number): number {
-  return (2 * radius + 1) ** 2;
-}
-
-function dilate(heap: Heap, mask: Mask, radius: number): Mask {
-  return boxExceeds(heap, mask, 1, radius, 0);
-}
-
-function erode(heap: Heap, mask: Mask, radius: number): Mask {
-  return boxExceeds(heap, mask, 1, radius, squareArea(radius) - 1);
-}
 
 /** A part of an object that matches the background still differs a little. A real gap, under an arm, does not. */
 function fillHoles(heap: Heap, mask: Mask, votes: Address): void {
@@ -41,10 +22,7 @@ function fillHoles(heap: Heap, mask: Mask, votes: Address): void {
         outside[runs[at + 3]] = 1;
     }
     if (areas.every((area, gap) => area === 0 || outside[gap])) return;
-    const address = heap.temporary(4 * count);
-    heap.kernels.fillBytes(address, 0, 4 * count);
-    heap.kernels.sumOverRegions(runs.byteOffset, count, votes, mask.width, address);
-    const sums = heap.i32(address, count);
+    const sums = sumOverRegions(heap, gaps, votes);
     paintRegions(heap, gaps, 255, (gap) => !outside[gap] && sums[gap] > HOLE_VOTES * areas[gap]);
   });
 }
@@ -56,7 +34,7 @@ function fillHoles(heap: Heap, mask: Mask, votes: Address): void {
 export function findShapes(heap: Heap, votes: Mask): { core: Mask; near: Mask } {
   const radius = clamp(Math.round(Math.sqrt(votes.width * votes.height) / RADII_PER_SIDE), 1, 4);
   const dense = boxExceeds(heap, votes, FULL_VOTES, radius, Math.floor(DENSE * FULL_VOTES * squareArea(radius)));
-  const core = erode(heap, dilate(heap, dense, radius), radius);
+  const core = close(heap, dense, radius);
   fillHoles(heap, core, votes.address);
   return { core, near: dilate(heap, core, Math.ceil(radius / 2)) };
 }

@@ -8,24 +8,29 @@ import { allocateMargins, updateMargins } from '../mask/margins.js';
 import { edgeBytes, shiftReference } from '../shake/shift.js';
 import { bandCount, composeBand } from './compose.js';
 import { ALIKE, chooseNear, measureScales, mostAgreed, ROUGHLY_ALIKE, type Scales } from './consensus.js';
-import { removeGhosts } from './ghosts.js';
+import { removeGhosts, TRIALS } from './ghosts.js';
 import { medianThumbnail, member, type Stack } from './samples.js';
 import { allocateNoise, describePlate, type Scene } from './scene.js';
 import { Survey } from './survey.js';
 
-/** A look must last for this share of the samples to challenge the plate. */
-const BRIEFEST_LOOK = 0.025;
+/** The share of the samples for which a look must last to challenge the plate in each trial. */
+const CHALLENGES = [
+  { share: 0.1, trial: TRIALS.lasting },
+  { share: 0.025, trial: TRIALS.brief },
+];
 /** Removing part of a ghost can lay bare the outline of the rest. */
 const GHOST_SWEEPS = 3;
 
 /** Replaces `guide` by the median of the samples that look like it, then lets each sample clear its ghosts. */
 function polish(heap: Heap, grid: Grid, even: Stack, scales: Scales, guide: Planes): void {
   heap.scope(() => medianThumbnail(heap, grid, even, chooseNear(heap, grid, even, guide, scales, ALIKE), guide));
-  const lag = Math.max(1, Math.round(even.count * BRIEFEST_LOOK));
   for (let sweep = 0, changed = true; changed && sweep < GHOST_SWEEPS; sweep++) {
     changed = false;
-    for (let index = lag; index < even.count; index++) {
-      changed = removeGhosts(heap, guide, member(even, index), member(even, index - lag), scales) || changed;
+    for (const { share, trial } of CHALLENGES) {
+      const lag = Math.max(1, Math.round(even.count * share));
+      for (let index = even.count - 1; index >= lag; index -= Math.ceil(lag / 3)) {
+        changed = removeGhosts(heap, guide, member(even, index), member(even, index - lag), scales, trial) || changed;
+      }
     }
   }
 }

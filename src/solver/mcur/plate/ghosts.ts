@@ -1,20 +1,39 @@
 // Where a place has had two lasting looks, time cannot say which is the empty scene, but the outline can: an object
 // differs from its surroundings all along its edge, and the scene behind it continues them.
 import type { Heap } from '../../../kernels/heap.js';
-import { findRegions, type Regions } from '../../regions.js';
+import { findRegions, type Regions, sumOverRegions } from '../../regions.js';
+import { close } from '../image/morphology.js';
 import { planeAddress, type Planes } from '../image/planes.js';
 import type { Scales } from './consensus.js';
 
-/** A pixel shows something else when it is off by this many tolerances, plus these levels in a bright picture. */
+/** A pixel shows something else when it is off by this many tolerances, plus a trial's `levels`. */
 const CHANGE_TOLERANCES = 2;
-const CHANGE_LEVELS = 8;
-/** An outline of n steps can favour either side by chance, so its margin rises by this over √n. */
-const CHANCE = 8;
+/** The most that the empty scene changes by itself, on average, in tolerances. */
+const STILLNESS = 0.8;
+/** Or, since light is never divided out exactly, as a share of its difference from the plate. */
+const STILL_SHARE = 0.1;
 /** The fewest steps across an outline that make a verdict. */
 const SHORTEST_OUTLINE = 16;
 
-/** How many times clearer the outline must be in the plate. One that has served for a while is harder to unseat. */
-const MARGINS = { even: 1.25, strict: 1.8 };
+/** What a rival look must show to unseat the plate. */
+export interface Trial {
+  /** In a bright picture. Fewer take in more of an object that is close to the scene in colour, and of its shadow. */
+  levels: number;
+  /** The radius by which the pieces of an object are joined. */
+  joining: number;
+  /** The outline must be margin + chance / √n times clearer in the plate, where it has n steps. */
+  margin: number;
+  chance: number;
+}
+
+export const TRIALS = {
+  /** For a rival that held still only briefly. */
+  brief: { levels: 8, joining: 0, margin: 1.5, chance: 8 },
+  /** For one that held still so long that it is as likely to be the scene as the plate is. */
+  lasting: { levels: 2, joining: 1, margin: 1.1, chance: 4 },
+  /** Against a plate that has served for a while. */
+  late: { levels: 8, joining: 1, margin: 1.8, chance: 12 },
+} satisfies Record<string, Trial>;
 
 export interface Ghosts {
   regions: Regions;
@@ -22,8 +41,16 @@ export interface Ghosts {
   found: Set<number>;
 }
 
-function changeLimit({ tolerance, exposure }: Scales): number {
-  return Math.min(254, Math.round(CHANGE_TOLERANCES * tolerance + CHANGE_LEVELS * exposure));
+/** Σ |a − b| over each region, in green. */
+function differenceSums(heap: Heap, regions: Regions, a: Planes, b: Planes): Int32Array {
+  const differences = heap.temporary(a.width * a.height);
+  heap.kernels.differences(
+    planeAddress(a, a.channels >> 1),
+    planeAddress(b, a.channels >> 1),
+    a.width * a.height,
+    differences,
+  );
+  return sumOverRegions(heap, regions, differences);
 }
 
 /** Compares the plate with `rival`, where that has not changed since `earlier`. All three are thumbnails. */
@@ -33,14 +60,17 @@ export function findGhosts(
   rival: Planes,
   earlier: Planes,
   scales: Scales,
-  rigour: keyof typeof MARGINS,
+  trial: Trial,
 ): Ghosts {
   const { kernels } = heap;
   const { width, height, channels } = plate;
   const pixels = width * height;
-  const [changed, stable, moving] = [0, 1, 2].map(() => heap.temporary(pixels));
-  kernels.markChanges(plate.address, rival.address, pixels, channels, changeLimit(scales), changed);
-  kernels.markChanges(earlier.address, rival.address, pixels, channels, changeLimit(scales), moving);
+  const limit = (levels: number): number =>
+    Math.min(254, Math.round(CHANGE_TOLERANCES * scales.tolerance + levels * scales.exposure));
+  const [pieces, stable, moving] = [0, 1, 2].map(() => heap.temporary(pixels));
+  kernels.markChanges(plate.address, rival.address, pixels, channels, limit(trial.levels), pieces);
+  kernels.markChanges(earlier.address, rival.address, pixels, channels, limit(TRIALS.brief.levels), moving);
+  const changed = trial.joining ? close(heap, { address: pieces, width, height }, trial.joining).address : pieces;
   kernels.copyBytes(stable, changed, pixels);
   kernels.clearWhere(stable, moving, pixels);
 
@@ -61,11 +91,17 @@ export function findGhosts(
     address,
   );
   const sums = heap.i32(address, 4 * count);
+  const [unrests, contrasts] = [earlier, plate].map((other) => differenceSums(heap, regions, rival, other));
   const found = new Set<number>();
   for (let region = 0; region < count; region++) {
     const seen = sums[4 * region + 2];
     if (seen < SHORTEST_OUTLINE || seen < sums[4 * region + 3]) continue;
-    const margin = MARGINS[rigour] + CHANCE / Math.sqrt(seen);
+    // A plain coat that passes over a busy shelf has the fainter outline too, but it is never quite still.
+    if (
+      unrests[region] > Math.max(STILLNESS * scales.tolerance * regions.areas[region], STILL_SHARE * contrasts[region])
+    )
+      continue;
+    const margin = trial.margin + trial.chance / Math.sqrt(seen);
     if (sums[4 * region] > margin * sums[4 * region + 1]) found.add(region);
   }
   return { regions, found };
@@ -87,9 +123,16 @@ export function forEachGhostRun(
 }
 
 /** Paints the rival over the plate's ghosts, and says whether there were any. */
-export function removeGhosts(heap: Heap, plate: Planes, rival: Planes, earlier: Planes, scales: Scales): boolean {
+export function removeGhosts(
+  heap: Heap,
+  plate: Planes,
+  rival: Planes,
+  earlier: Planes,
+  scales: Scales,
+  trial: Trial,
+): boolean {
   return heap.scope(() => {
-    const ghosts = findGhosts(heap, plate, rival, earlier, scales, 'even');
+    const ghosts = findGhosts(heap, plate, rival, earlier, scales, trial);
     forEachGhostRun(ghosts, (row, start, end) => {
       for (let channel = 0; channel < plate.channels; channel++) {
         const at = row * plate.width + start;

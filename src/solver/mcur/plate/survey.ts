@@ -16,9 +16,7 @@ import {
   type Stack,
   unlightThumbnail,
 } from './samples.js';
-
-/** The share of samples, nearest in light to the reference, whose mean light the plate is given. */
-const USUAL_SHARE = 0.6;
+import { subtractUsualLight } from './usual-light.js';
 
 interface Batch {
   grid: Grid;
@@ -130,29 +128,9 @@ export class Survey {
       const nearest = known[indexOfLeast(known.map((other) => Math.abs(other - index)))];
       heap.kernels.copyBytes(logGains, samples[nearest].logGains, logGainBytes(grid));
     });
-    if (recentre) this.subtractUsualLight();
+    if (recentre) subtractUsualLight(heap, grid, samples, readings);
     samples.forEach(({ logGains }, index) => {
       unlightThumbnail(heap, grid, member(thumbnails, index), logGains, member(this.even, index));
-    });
-  }
-
-  private subtractUsualLight(): void {
-    const { heap } = this.job.workspace;
-    const values = logGainBytes(this.grid) / 4;
-    heap.scope(() => {
-      const usual = heap.temporary(4 * values);
-      const sizes = this.samples.map(({ logGains }) => {
-        for (let at = 0, sum = 0, gains = heap.f32(logGains, values); ; at += 7) {
-          if (at >= values) return sum;
-          sum += Math.abs(gains[at]);
-        }
-      });
-      const limit = quantile(sizes, USUAL_SHARE);
-      const nearest = this.samples.filter((_, index) => sizes[index] <= limit);
-      nearest.forEach(({ logGains }, index) =>
-        heap.kernels.mixValues(usual, Math.min(index, 1), logGains, 1 / nearest.length, 0, values),
-      );
-      for (const { logGains } of this.samples) heap.kernels.mixValues(logGains, 1, usual, -1, 0, values);
     });
   }
 

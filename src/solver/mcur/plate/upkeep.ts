@@ -9,7 +9,7 @@ import { steadyThumbnail } from '../shake/shift.js';
 import { spreadOver } from '../statistics.js';
 import { bandCount, composeBand, type NoiseMaps } from './compose.js';
 import { chooseNear, ROUGHLY_ALIKE } from './consensus.js';
-import { findGhosts, forEachGhostRun } from './ghosts.js';
+import { findGhosts, forEachGhostRun, TRIALS } from './ghosts.js';
 import { LastingPlate } from './lasting.js';
 import {
   allocateStack,
@@ -54,6 +54,8 @@ export class Upkeep {
     private readonly job: SolveJob,
     private readonly grid: Grid,
     public scene: Scene,
+    /** The frames that the first plate was taken from. Their ghosts have been judged with more to go by. */
+    private readonly surveyed: number,
   ) {
     const heap = (this.heap = job.workspace.heap);
     this.lasting = new LastingPlate(heap, grid, scene.plate);
@@ -84,7 +86,8 @@ export class Upkeep {
 
     const settled = this.standstill.settled(this.now - absorbFrames);
     const renewed = new Set([...settled.keys(), ...(this.relit ? this.standstill.unchanged() : [])]);
-    if (!this.job.settings.plate) for (const cell of this.ghostCells(scales)) renewed.add(cell);
+    if (!this.job.settings.plate && this.now > this.surveyed)
+      for (const cell of this.ghostCells(scales)) renewed.add(cell);
     copyPlanes(heap, this.recent, this.earlier);
     const waited = this.now - this.lastChange >= CHANGE_PERIOD * Math.min(absorbFrames, 10 * NOISE_PERIOD);
     const renew = renewed.size > (waited ? 0 : URGENT_SHARE * grid.cells);
@@ -114,7 +117,7 @@ export class Upkeep {
     const cells: number[] = [];
     this.heap.scope(() => {
       forEachGhostRun(
-        findGhosts(this.heap, this.scene.thumbnail, this.recent, this.earlier, scales, 'strict'),
+        findGhosts(this.heap, this.scene.thumbnail, this.recent, this.earlier, scales, TRIALS.late),
         (row, start, end) => {
           const first = Math.floor(row / THUMBNAIL_CELL) * this.grid.columns;
           for (let column = Math.floor(start / THUMBNAIL_CELL); column * THUMBNAIL_CELL < end; column++)

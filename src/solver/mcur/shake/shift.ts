@@ -14,7 +14,7 @@ import { clamp } from '../statistics.js';
 import { chooseLandmarks, comparePatches, type Landmarks, MATCHED } from './patches.js';
 
 /** Shifts under this many sixteenths of a pixel cost more in blur than they gain. */
-const NEGLIGIBLE = 2.5;
+const NEGLIGIBLE = 6;
 /** The largest shift searched for, as a share of the longer side. */
 const REACH = 0.08;
 const FEWEST_LANDMARKS = 10;
