@@ -280,9 +280,9 @@ describe('usage', () => {
     expect([status, lines]).toEqual([0, ['mcur: warning: --rank has no effect on the method median']]);
   });
 
-  test('the help and docs/cli.md name the same flags', () => {
+  test.each(['separate', 'eval', 'compare', 'render'])('docs/cli.md has every flag in the help of %s', (command) => {
     const flagsIn = (text) => [...new Set(text.match(/--[a-zA-Z][a-z-]*/g))].sort();
-    const help = execFileSync(process.execPath, [BIN, 'separate', '--help'], { encoding: 'utf8' });
+    const help = execFileSync(process.execPath, [BIN, command, '--help'], { encoding: 'utf8' });
     const page = readFileSync(join(ROOT, 'docs/cli.md'), 'utf8');
     expect(flagsIn(page)).toEqual(expect.arrayContaining(flagsIn(help)));
   });

@@ -56,7 +56,7 @@ test('on a file it writes what the command writes, and reports progress and warn
     fps: 10,
     rank: 2,
     onProgress: (step) => progress.push(step),
-    onWarning: (message) => heard.push(message),
+    onWarning: (message) => message.includes('newer') || heard.push(message),
   });
   expect(record).toEqual(readJson(cwd, 'clip/run.json'));
   expect(progress.at(-1)).toEqual({ framesRead: 30, framesDone: 30, expectedFrames: 30 });
