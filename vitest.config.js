@@ -1,9 +1,12 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+    // The default leaves a core free, which on two cores doubles the time.
+    maxWorkers: Math.min(8, availableParallelism()),
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
     // Worker threads load the compiled modules by URL, so tests run them as Node does, untransformed.
     server: { deps: { external: [/\/dist\//] } },
     projects: [

@@ -112,7 +112,7 @@ export function visibleFiles(folder) {
 }
 
 export async function until(condition, what = String(condition)) {
-  for (const deadline = Date.now() + 100_000; !condition(); await sleep(20)) {
+  for (const deadline = Date.now() + 240_000; !condition(); await sleep(20)) {
     if (Date.now() > deadline) throw new Error(`gave up waiting for ${what}`);
   }
 }
