@@ -1,6 +1,6 @@
 import { McurError } from '../errors.js';
 import { leadingEigenvectors } from '../tensor/eigenvectors.js';
-import { adjoint, type DenseMatrix, leadingRows } from '../tensor/matrix.js';
+import { adjoint, type DenseMatrix, rowOf } from '../tensor/matrix.js';
 import { fullRankPseudoinverse } from '../tensor/svd.js';
 import { type Shape, transformCorner, type TransformName, transformSize } from '../tensor/transforms.js';
 
@@ -14,7 +14,7 @@ export interface MapChoice {
   slices: number;
 }
 
-/** The K kept rows of M (K × p), and the matching columns of M⁺ (p × K). */
+/** The K kept rows of M (K × p), and the matching columns of M⁺ (p × K). A user's rows are scaled to length 1. */
 export interface Band {
   forward: DenseMatrix;
   backward: DenseMatrix;
@@ -32,6 +32,18 @@ const RANK_TOLERANCE = 1e-7;
 
 const pseudoinverses = new WeakMap<DenseMatrix, DenseMatrix>();
 
+function rowLength(matrix: DenseMatrix, row: number): number {
+  const { real, imaginary } = rowOf(matrix, row);
+  return real.reduce((length, value, at) => Math.hypot(length, value, imaginary?.[at] ?? 0), 0);
+}
+
+/** The leading rows, one for each factor and multiplied by it. */
+function scaledRows({ columns, real, imaginary }: DenseMatrix, factors: number[]): DenseMatrix {
+  const scale = (part: Float64Array): Float64Array =>
+    part.subarray(0, factors.length * columns).map((value, at) => value * factors[Math.floor(at / columns)]);
+  return { rows: factors.length, columns, real: scale(real), imaginary: imaginary && scale(imaginary) };
+}
+
 function userBand(matrix: DenseMatrix, slices: number, frames: number): Band {
   if (matrix.columns !== frames) {
     throw new McurError(
@@ -41,8 +53,10 @@ function userBand(matrix: DenseMatrix, slices: number, frames: number): Band {
   }
   const pseudoinverse = pseudoinverses.get(matrix) ?? fullRankPseudoinverse(matrix, '--M', RANK_TOLERANCE);
   pseudoinverses.set(matrix, pseudoinverse);
-  const kept = Math.min(slices, matrix.rows);
-  return { forward: leadingRows(matrix, kept), backward: adjoint(leadingRows(adjoint(pseudoinverse), kept)) };
+  // The *_M-CUR does not depend on the length of a row, but the solvers' ridges and floors assume a length of 1.
+  const lengths = Array.from({ length: Math.min(slices, matrix.rows) }, (_, row) => rowLength(matrix, row) || 1);
+  const inverses = lengths.map((length) => 1 / length);
+  return { forward: scaledRows(matrix, inverses), backward: adjoint(scaledRows(adjoint(pseudoinverse), lengths)) };
 }
 
 /** The part of the map that carries the background. It has fewer than `slices` rows where M has no more. */

@@ -23,12 +23,6 @@ export function adjoint({ rows, columns, real, imaginary }: DenseMatrix): DenseM
   return result;
 }
 
-/** A view of the first `count` rows. */
-export function leadingRows({ columns, real, imaginary }: DenseMatrix, count: number): DenseMatrix {
-  const end = count * columns;
-  return { rows: count, columns, real: real.subarray(0, end), imaginary: imaginary?.subarray(0, end) };
-}
-
 /** A view of one row. */
 export function rowOf({ columns, real, imaginary }: DenseMatrix, row: number): DenseMatrix {
   const [start, end] = [row * columns, (row + 1) * columns];

@@ -54,8 +54,22 @@ test('u3 has the leading eigenvectors of the Gram matrix, and is orthonormal eve
 
 test.each([4, 6, 9])("a user's %i × 6 matrix goes back by columns of its pseudoinverse", (rows) => {
   const matrix = random(rows, 6);
-  const { backward } = keptBand({ transform: dense(matrix), shape: 'inv', slices: 3 }, 6);
-  expect(distance(part(backward, 'real'), pseudoInverse(matrix).subMatrixColumn([0, 1, 2]))).toBeLessThan(1e-10);
+  const band = keptBand({ transform: dense(matrix), shape: 'inv', slices: 3 }, 6);
+  const expected = pseudoInverse(matrix)
+    .subMatrixColumn([0, 1, 2])
+    .mmul(matrix.subMatrixRow([0, 1, 2]));
+  expect(distance(roundTrip(band), expected)).toBeLessThan(1e-10);
+});
+
+test.each([1e-30, 1000, 1e30])("a user's matrix times %d gives the same band, with rows of length 1", (factor) => {
+  const named = keptBand({ transform: 'dft', shape: 'surj', slices: 3 }, 7);
+  const [real, imaginary] = ['real', 'imaginary'].map((name) => named.forward[name].map((value) => factor * value));
+  const band = keptBand({ transform: { ...named.forward, real, imaginary }, shape: 'inv', slices: Infinity }, 7);
+  for (const way of ['forward', 'backward']) {
+    for (const name of ['real', 'imaginary']) {
+      expect(distance(part(band[way], name), part(named[way], name))).toBeLessThan(1e-12);
+    }
+  }
 });
 
 test("a user's matrix of the wrong width, of low rank or with NaN is refused", () => {

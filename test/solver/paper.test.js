@@ -57,8 +57,9 @@ function modelLevels({ anchor, complex, backward, C, U_pinv, R }) {
 }
 
 const clip = grayClip(23, 19, 13);
-const values = (offset) => new Float64Array(4 * 13).map((_, at) => Math.sin(offset + at * at) / 2);
-const userMatrix = { rows: 4, columns: 13, real: values(1), imaginary: values(2) };
+/** Its rows have length 1, as the solver would make them, and are not orthogonal. */
+const values = (wave) => new Float64Array(4 * 13).map((_, at) => wave(at * at) / Math.sqrt(13));
+const userMatrix = { rows: 4, columns: 13, real: values(Math.cos), imaginary: values(Math.sin) };
 
 test.each([
   ...['dct', 'dft', 'dst', 'u3'].flatMap((name) => [
