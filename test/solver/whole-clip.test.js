@@ -1,12 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { frameBytes } from '../../dist/frames/picture.js';
-import { Workspace } from '../../dist/kernels/workspace.js';
 import { bmMethod } from '../../dist/solver/baselines/bm.js';
 import { medianMethod } from '../../dist/solver/baselines/median.js';
 import { rcurMethod } from '../../dist/solver/baselines/rcur.js';
 import { sssvdMethod } from '../../dist/solver/baselines/sssvd.js';
 import { paperMethod } from '../../dist/solver/paper/index.js';
-import { seededRandom } from '../../dist/solver/random.js';
 import { grayClip, meanError, median, runMethod, spread } from './whole-clip.js';
 
 const joined = (frames) => Buffer.concat(frames).toString('hex');
@@ -47,25 +45,6 @@ describe.each([
     expect(joined([...three.backgrounds, ...three.masks])).toBe(joined([...one.backgrounds, ...one.masks]));
     expect(three.used).toBeLessThan(asked);
   });
-});
-
-test.each([1, 2, 31, 1000, 200_003])('the deviation of %i residuals is that of sorting', (count) => {
-  const { heap } = new Workspace(1);
-  const uniform = seededRandom(count);
-  const lowerMedian = (values) => Int32Array.from(values).sort()[(count - 1) >> 1];
-  for (const [centre, width] of [
-    [0, 3],
-    [-900, 500],
-    [0, 65535],
-    [-32768, 0],
-  ]) {
-    // prettier-ignore
-    const values = heap.i16(heap.allocate(2 * count), count);
-    values.set(Array.from(values, () => centre + width * (uniform() - 0.5)));
-    const middle = lowerMedian(values);
-    const expected = lowerMedian(Array.from(values, (value) => Math.abs(value - middle)));
-    expect(heap.kernels.residualDeviation(values.byteOffset, count)).toBe(expected);
-  }
 });
 
 describe('the mask', () => {

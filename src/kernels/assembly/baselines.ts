@@ -63,8 +63,9 @@ function subtractProduct(from: v128, a: v128, b: v128): v128 {
 /**
  * Solves `count` systems G x = y in `size` unknowns by LDLᵀ, four at a time. Each entry is a row of `count` values:
  * G(i, j) for j ≤ i is row i (i + 1) / 2 + j of `normal`, and y(i) is row i of `sides`, which are both
- * overwritten. Rows are `step` bytes apart. An unknown that depends on those before it is set to 0. x(i) replaces row i of `unknowns`, and the
- * result is Σ δᵀ G δ over the changes δ. The lanes past `count` must hold zeros in `normal` and `sides`.
+ * overwritten. Rows are `step` bytes apart. An unknown that depends on those before it is set to 0. x(i) replaces
+ * row i of `unknowns`, and the result is Σ δᵀ G δ over the changes δ. The lanes past `count` must hold zeros in
+ * `normal` and `sides`.
  */
 export function solveNormalEquations(
   unknowns: usize,
