@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('../dist/bundle/load.js').load().main();
+require('../dist/bundle/load.js').main();

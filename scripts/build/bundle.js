@@ -1,7 +1,9 @@
 // Makes dist/bundle, which bin/mcur.js runs: one CommonJS file with its bytecode. Loading a hundred ES modules, on
 // each thread, would take as long as separating a short clip does. The library stays unbundled.
-import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import esbuild from 'esbuild';
 
 const FOLDER = 'dist/bundle';
@@ -28,13 +30,27 @@ const versionAsConstant = {
     })),
 };
 
-// V8 saves only the functions that it has compiled, and takes bytecode back only under the flags that it was saved with.
-const SAVE_BYTECODE = `
-  const { BYTECODE, compile } = require('./${FOLDER}/load.js');
-  v8.setFlagsFromString('--no-lazy');
-  const script = compile();
-  v8.setFlagsFromString('--lazy');
-  fs.writeFileSync(BYTECODE, script.createCachedData());`;
+/** V8 compiles a function when it first runs, so the bytecode is taken from short runs. Each adds to the last. */
+function saveBytecode() {
+  const header = Buffer.from('YUV4MPEG2 W32 H24 F25:1 Cmono XCOLORRANGE=FULL\n');
+  const frame = (time) => Buffer.from(Array.from({ length: 32 * 24 }, (_, at) => ((at * at) % 97) + ((at * time) % 5)));
+  const frames = Array.from({ length: 90 }, (_, time) => [Buffer.from('FRAME\n'), frame(time)]);
+  const cwd = mkdtempSync(join(tmpdir(), 'mcur-build-'));
+  const starter = `const bundle = require(${JSON.stringify(resolve(FOLDER, 'load.js'))});
+    process.on('exit', bundle.saveBytecode);
+    bundle.main();`;
+  try {
+    writeFileSync(join(cwd, 'start.cjs'), starter);
+    writeFileSync(join(cwd, 'clip.y4m'), Buffer.concat([header, ...frames.flat()]));
+    for (const method of ['mcur', 'mcur-paper']) {
+      const flags = `separate clip.y4m --method ${method} --emit model,mask.y4m --threads 1`.split(' ');
+      const { status, stderr } = spawnSync(process.execPath, ['start.cjs', ...flags], { cwd });
+      if (status !== 0) console.warn(`A trial run of ${method} failed:\n${stderr}`);
+    }
+  } finally {
+    rmSync(cwd, { recursive: true, force: true });
+  }
+}
 
 export async function bundleCommand() {
   const { outputFiles } = await esbuild.build({
@@ -49,8 +65,8 @@ export async function bundleCommand() {
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'bundleUrl' },
     banner: {
-      js: `(function (module, require, bundlePath) { 'use strict';
-        const { exports } = module, bundleUrl = require('node:url').pathToFileURL(bundlePath).href;`,
+      js: `(function (exports, require, bundlePath) { 'use strict';
+        const bundleUrl = require('node:url').pathToFileURL(bundlePath).href;`,
     },
     footer: { js: '})' },
     plugins: [versionAsConstant],
@@ -62,8 +78,8 @@ export async function bundleCommand() {
   const notices = BUNDLED_PACKAGES.map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, 'utf8')}`);
   writeFileSync(`${FOLDER}/LICENSES.txt`, notices.join('\n\n'));
   writeFileSync(`${FOLDER}/package.json`, '{ "type": "commonjs" }\n');
-  writeFileSync(`${FOLDER}/worker.js`, "require('./load.js').load().work();\n");
+  writeFileSync(`${FOLDER}/worker.js`, "require('./load.js').work();\n");
   copyFileSync('scripts/build/load.cjs', `${FOLDER}/load.js`);
   copyFileSync('dist/kernels/kernels.wasm', `${FOLDER}/kernels.wasm`);
-  execFileSync(process.execPath, ['-e', SAVE_BYTECODE]);
+  saveBytecode();
 }

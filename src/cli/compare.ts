@@ -4,7 +4,7 @@ import type { Comparison } from '../jobs/compare/compare.js';
 import type { Unchecked } from '../jobs/options.js';
 import { EXIT, stopSignal } from './exit.js';
 import { addInputFlags, addMethodFlags, addResourceFlags } from './flags.js';
-import { say, sayError, warn } from './messages.js';
+import { print, say, sayError, warn } from './messages.js';
 import { type ProgressDisplay, showProgress } from './progress.js';
 import { addTruthFlags, alignColumns, FIGURES } from './scores.js';
 
@@ -66,7 +66,7 @@ async function compareMethods(input: string, { json, quiet, ...options }: Flags)
     display?.stop();
     return (display = showProgress(label, quiet)).update;
   }).finally(() => display?.stop());
-  console.log(formatted(comparison, json));
+  print(formatted(comparison, json));
   if (!quiet) say(`wrote ${comparison.files.join(' and ')}`);
   for (const failure of comparison.failures) sayError(failure);
   process.exitCode = comparison.failures.length > 0 ? EXIT.failed : comparison.damaged ? EXIT.damaged : EXIT.done;

@@ -4,7 +4,7 @@ import type { EvaluateOptions, Evaluation } from '../jobs/evaluate/options.js';
 import { RUNS_FOLDER, type Unchecked } from '../jobs/options.js';
 import { EXIT, stopSignal } from './exit.js';
 import { addToolFlags } from './flags.js';
-import { oneLine, say, warn } from './messages.js';
+import { oneLine, print, say, warn } from './messages.js';
 import { showProgress } from './progress.js';
 import { addTruthFlags, alignColumns, FIGURES } from './scores.js';
 
@@ -60,6 +60,6 @@ async function evaluate(given: string | undefined, { json, quiet, ...options }: 
   const resources = { ...plan.resources, onProgress: display.update };
   const evaluation = await runEvaluation(estimate, { ...plan, resources }).finally(display.stop);
   const numbers = Object.entries(evaluation).filter(([, value]) => typeof value === 'number');
-  if (!printsRows) console.log(json ? JSON.stringify(Object.fromEntries(numbers)) : summarise(estimate, evaluation));
+  if (!printsRows) print(json ? JSON.stringify(Object.fromEntries(numbers)) : summarise(estimate, evaluation));
   if (evaluation.status === 'damaged') process.exitCode = EXIT.damaged;
 }

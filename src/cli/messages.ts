@@ -1,4 +1,4 @@
-// Everything that the commands say on standard error.
+// Everything that the commands say: results on standard output, and the rest on standard error.
 
 let clearLine: (() => void) | undefined;
 
@@ -14,6 +14,10 @@ export function oneLine(text: string): string {
       .slice(1, -1)
       .replace(/\p{Cc}/u, '?'),
   );
+}
+
+export function print(result: string): void {
+  process.stdout.write(`${result}\n`);
 }
 
 export function say(message: string): void {

@@ -3,7 +3,7 @@ import { UsageError } from '../errors.js';
 import { VIDEO_EXTENSIONS } from '../jobs/runs/emit.js';
 import { stopSignal } from './exit.js';
 import { addToolFlags } from './flags.js';
-import { oneLine, warn } from './messages.js';
+import { oneLine, print, warn } from './messages.js';
 import { showProgress } from './progress.js';
 
 interface Flags {
@@ -41,5 +41,5 @@ async function renderModel(model: string, { out, quiet, ...tools }: Flags): Prom
   const display = showProgress(model, quiet, 'drew');
   const options = { ...tools, signal: stopSignal, onWarning: warn, onProgress: display.update };
   const { path, frames, width, height } = await render(model, out, options).finally(display.stop);
-  if (path) console.log(`${oneLine(path)}: ${frames} ${frames === 1 ? 'frame' : 'frames'} of ${width}x${height}`);
+  if (path) print(`${oneLine(path)}: ${frames} ${frames === 1 ? 'frame' : 'frames'} of ${width}x${height}`);
 }

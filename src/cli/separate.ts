@@ -8,7 +8,7 @@ import { type FilePlan, planFiles, separateFile } from '../jobs/separate/separat
 import { choice } from '../jobs/values.js';
 import { EXIT, failOnClosedPipe, stopSettled, stopSignal } from './exit.js';
 import { addInputFlags, addMethodFlags, addResourceFlags } from './flags.js';
-import { messageOf, oneLine, say, sayError, warn } from './messages.js';
+import { messageOf, oneLine, print, say, sayError, warn } from './messages.js';
 import { showProgress } from './progress.js';
 
 interface Flags extends Unchecked<SeparateOptions> {
@@ -80,12 +80,12 @@ async function separateAll(inputs: string[], flags: Flags): Promise<void> {
     try {
       const record = await separateFile(input, { ...plan, onProgress: display.update }).finally(display.stop);
       statuses.push(record.status);
-      if (stdout === undefined) console.log(json ? JSON.stringify(record) : oneLine(summarise(record)));
+      if (stdout === undefined) print(json ? JSON.stringify(record) : oneLine(summarise(record)));
       else if (record.scores) say(summarise(record));
     } catch (error) {
       await stopSettled();
       if (stopSignal.aborted) return;
-      if (json) console.log(JSON.stringify({ input, status: 'failed', error: messageOf(error) }));
+      if (json) print(JSON.stringify({ input, status: 'failed', error: messageOf(error) }));
       if (inputs.length === 1) throw error;
       sayError(naming(input, error));
       statuses.push('failed');

@@ -1,5 +1,14 @@
 // A run writes into a hidden staging folder, and moves its files into place only when all are complete.
-import { existsSync, lstatSync, readdirSync, readFileSync, renameSync, rmdirSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  lstatSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { McurError } from '../../errors.js';
@@ -21,7 +30,7 @@ interface Journal {
 const stagedPath = (staging: string, file: string): string => join(staging, `partial-${file}`);
 const isPresent = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
 // A killed run's ffmpeg may still be finishing its file.
-const removeTree = (path: string): Promise<void> => rm(path, { recursive: true, force: true, maxRetries: 5 });
+const REMOVAL = { recursive: true, force: true, maxRetries: 5 };
 
 /**
  * The old record goes first and the new one comes last, so a record is never beside files of another run. Every step
@@ -71,12 +80,13 @@ export class RunFolder {
     try {
       for (const staging of claim.abandoned) {
         moveIntoPlace(staging, folder);
-        await removeTree(staging);
+        // There may be many frames, and the heart must go on beating.
+        await rm(staging, REMOVAL);
       }
       opened.checkReplacement();
       return opened;
     } catch (error) {
-      await opened.close();
+      opened.close();
       throw error;
     }
   }
@@ -102,11 +112,11 @@ export class RunFolder {
   }
 
   /** Gives up the claim, and removes all that was not committed. */
-  async close(): Promise<void> {
+  close(): void {
     const { staging } = this.claim;
     this.claim.release();
     const halfMoved = isPresent(join(staging, JOURNAL_FILE)) && isPresent(this.pathOf(RECORD_FILE));
-    if (!halfMoved) await removeTree(staging);
+    if (!halfMoved) rmSync(staging, REMOVAL);
     removeIfEmpty(this.created);
   }
 

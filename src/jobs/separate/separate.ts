@@ -143,6 +143,6 @@ export async function separateFile(input: string, plan: FilePlan): Promise<RunRe
     signal?.throwIfAborted();
     throw explainWriteFailure(folder?.explain(error) ?? error, out);
   } finally {
-    await folder?.close();
+    folder?.close();
   }
 }
