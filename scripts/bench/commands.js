@@ -28,7 +28,14 @@ export const mcurRun = (input, ...flags) => ({
 
 const peer = (script, flags, env) => ({ argv: [PYTHON, here(script), ...flags], env, prints: true, timesItself: true });
 export const opencv = (subtractor, video) => peer('peers/opencv.py', [subtractor, video]);
-export const numpyRecipe = (video, threads) => peer('peers/recipe.py', [video], { OPENBLAS_NUM_THREADS: threads });
+// OpenBLAS is left to choose its own kernels.
+const blas = (threads) => ({
+  OPENBLAS_NUM_THREADS: threads,
+  OPENBLAS_CORETYPE: undefined,
+  OPENBLAS_L2_SIZE: undefined,
+});
+export const numpyRecipe = (video, threads) => peer('peers/recipe.py', [video], blas(threads));
+export const bareNode = { argv: [process.execPath, '-e', '0'] };
 
 /** Pinned, since decoders start threads of their own. Every program here sizes its pool by the cores it may use. */
 export function onOneCore(command) {
@@ -49,7 +56,11 @@ export function resized(video, width, height, frames) {
 }
 
 export function findData(folder) {
-  const paths = { clip: 'clips/one-by-one-person-detection.mp4', highway: 'sbi/HighwayII/input.mkv' };
+  const paths = {
+    clip: 'clips/one-by-one-person-detection.mp4',
+    highway: 'sbi/HighwayII/input.mkv',
+    outdoor: 'cdnet/highway/input',
+  };
   for (const [name, path] of Object.entries(paths)) {
     paths[name] = resolve(folder, path);
     if (!existsSync(paths[name])) throw new Error(`${paths[name]} is missing: see docs/benchmarks.md for the data`);

@@ -43,12 +43,13 @@ async function main(folder, { only, loops }) {
   }
   const headings = (unit) => [`Once, ${unit}`, `${loops} times, ${unit}`, 'Ratio'];
   printTable('Long input, with `--stdout mask`', ['Video', 'From', ...headings('s'), ...headings('MiB')], rows);
+  console.log(`\nThe benchmark took ${(process.uptime() / 60).toFixed(1)} minutes.`);
 }
 
 const everyVideo = Object.keys(VIDEOS);
 
 await program
-  .argument('<data>', 'the folder that holds clips/ and sbi/')
+  .argument('<data>', 'the folder that holds clips/, sbi/ and cdnet/')
   .addOption(new Option('--only <videos...>', 'the sizes to run').choices(everyVideo).default(everyVideo))
   .option('--loops <count>', 'how often the long input repeats the short one', Number, 10)
   .action(main)

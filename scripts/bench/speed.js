@@ -8,12 +8,16 @@ import { printTable } from './table.js';
 const inSeconds = (values) => median(values).toFixed(2);
 const grayY4m = (highway) => run.prepare('HighwayII.y4m', '-i', highway, '-pix_fmt', 'gray');
 
-async function targets({ clip, highway }, rounds) {
+async function targets({ clip, highway, outdoor }, rounds) {
+  const noisy = run.prepare('highway.mp4', '-i', `${outdoor}/in%06d.jpg`, ...run.X264, '-crf', '18');
   const y4m = grayY4m(highway);
   const times = await inTurns(
     {
       masks: run.mcurMasks(clip),
       mog2: run.opencv('mog2', clip),
+      noisyMasks: run.mcurMasks(noisy),
+      noisyMog2: run.opencv('mog2', noisy),
+      node: run.bareNode,
       model: run.mcurRun(y4m, '--emit', 'model'),
       paper: run.mcurRun(y4m, '--emit', 'model', '--method', 'mcur-paper', '--shape', 'surj'),
       numpyOne: run.numpyRecipe(y4m, '1'),
@@ -37,18 +41,20 @@ async function targets({ clip, highway }, rounds) {
     ['`mcur separate`', 'Seconds', 'Peer', 'Seconds', 'Ratio'],
     [
       row('CLIP --stdout mask', times.masks, 'MOG2 with its decoding', times.mog2),
+      row('highway.mp4 --stdout mask', times.noisyMasks, 'the same', times.noisyMog2),
       row('HighwayII.y4m --emit model', times.model, 'NumPy recipe, solve alone', numpy),
       row('HighwayII.y4m --emit model --method mcur-paper --shape surj', times.paper, 'the same', numpy),
       row('CLIP', times.everything, 'one x264 transcode', times.transcode, transcodes),
     ],
   );
+  console.log(`\nNode alone takes ${inSeconds(times.node)} s of each of mcur's times.`);
 }
 
 async function peers({ clip, highway }, rounds) {
   const videos = {
     'HighwayII, 320 × 240': run.resized(highway, 320, 240, 500),
-    'CLIP, 768 × 432': clip,
-    '120 frames of CLIP at 1920 × 1080': run.resized(clip, 1920, 1080, 120),
+    '600 frames of CLIP, 768 × 432': run.prepare('600.mp4', '-i', clip, '-frames:v', '600', '-an', '-c', 'copy'),
+    '100 frames of CLIP at 1920 × 1080': run.resized(clip, 1920, 1080, 100),
   };
   for (const [title, video] of Object.entries(videos)) {
     const commands = {
@@ -116,12 +122,13 @@ const SECTIONS = { targets, peers, stages, growth };
 const everySection = Object.keys(SECTIONS);
 
 await program
-  .argument('<data>', 'the folder that holds clips/ and sbi/')
+  .argument('<data>', 'the folder that holds clips/, sbi/ and cdnet/')
   .addOption(new Option('--only <sections...>', 'the sections to run').choices(everySection).default(everySection))
   .option('--rounds <count>', 'how often each command runs', Number, 3)
   .action(async (folder, { only, rounds }) => {
     const data = run.findData(folder);
     console.log(`${run.describeMachine()}. Medians of ${rounds} rounds, with the least and greatest in brackets.`);
     for (const name of only) await SECTIONS[name](data, rounds);
+    console.log(`\nThe benchmark took ${(process.uptime() / 60).toFixed(1)} minutes.`);
   })
   .parseAsync();
