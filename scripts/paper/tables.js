@@ -4,10 +4,10 @@ import { frameBytes } from '../../dist/frames/picture.js';
 import { evaluate, separate } from '../../dist/index.js';
 import { planSolve } from '../../dist/jobs/plan.js';
 import { withSession } from '../../dist/jobs/session.js';
+import { SHAPES } from '../../dist/tensor/transforms.js';
 import { printTable } from '../bench/table.js';
 import { PUBLISHED } from './published.js';
 
-const SHAPES = ['surj', 'inv', 'inj'];
 const SCORES = [
   ['age', 'AGE', 2],
   ['peps', 'pEPs', 4],

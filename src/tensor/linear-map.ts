@@ -4,7 +4,7 @@ import { adjoint, type DenseMatrix, dividedBy, matrixProduct, zeroMatrix } from 
 import { type MatrixInput, toMatrix } from './matrix-input.js';
 import { fullRankPseudoinverse, svd } from './svd.js';
 import { checkTensor, describeSize, fold, type Tensor, unfold } from './tensor.js';
-import { type Shape, transformCorner, type TransformName, transformSize } from './transforms.js';
+import { type Shape, SHAPES, transformCorner, type TransformName, TRANSFORMS, transformSize } from './transforms.js';
 
 /** A matrix M of q rows, p columns and full rank, which acts on a tensor along its third axis. */
 export interface LinearMap {
@@ -30,8 +30,6 @@ export interface NamedMapOptions {
   data?: Tensor;
 }
 
-const TRANSFORMS = ['dct', 'dft', 'dst', 'u3'];
-const SHAPES = ['surj', 'inv', 'inj'];
 const SURJECTIVE_ROWS = 5;
 
 /** A product with every time series of a tensor of this depth. */

@@ -1,9 +1,12 @@
 import { type DenseMatrix, zeroMatrix } from './matrix.js';
 
+export const TRANSFORMS = ['dct', 'dft', 'dst', 'u3'] as const;
+export const SHAPES = ['surj', 'inv', 'inj'] as const;
+
+export type TransformName = (typeof TRANSFORMS)[number];
 /** The transforms that have a formula. */
-export type FixedTransform = 'dct' | 'dft' | 'dst';
-export type TransformName = FixedTransform | 'u3';
-export type Shape = 'surj' | 'inv' | 'inj';
+export type FixedTransform = Exclude<TransformName, 'u3'>;
+export type Shape = (typeof SHAPES)[number];
 
 /** N, the size of the square matrix F that a map for `depth` frames is cut from. */
 export function transformSize(shape: Shape, depth: number): number {

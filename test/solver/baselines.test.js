@@ -4,7 +4,8 @@ import { bmMethod } from '../../dist/solver/baselines/bm.js';
 import { medianMethod } from '../../dist/solver/baselines/median.js';
 import { rcurMethod } from '../../dist/solver/baselines/rcur.js';
 import { sssvdMethod } from '../../dist/solver/baselines/sssvd.js';
-import { grayClip, meanError, median, range, runMethod } from './whole-clip.js';
+import { range } from '../tensor/cases.js';
+import { grayClip, meanError, median, runMethod } from './whole-clip.js';
 
 const grid = (rows, columns, entry) => range(rows).map((row) => range(columns).map((column) => entry(row, column)));
 const svd = (matrix) => new SingularValueDecomposition(matrix, { autoTranspose: true });

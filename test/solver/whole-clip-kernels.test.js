@@ -3,7 +3,8 @@ import { Matrix, solve } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { Workspace } from '../../dist/kernels/workspace.js';
 import { seededRandom } from '../../dist/solver/random.js';
-import { median, range } from './whole-clip.js';
+import { range } from '../tensor/cases.js';
+import { median } from './whole-clip.js';
 
 const { heap } = new Workspace(1);
 const { kernels } = heap;

@@ -3,8 +3,6 @@ import { seededRandom } from '../../dist/solver/random.js';
 
 const DEFAULTS = { transform: 'dct', shape: 'surj', slices: 5, rank: 10, iterations: 6, seed: 0, threshold: 1 };
 
-export const range = (count) => Array.from({ length: count }, (_, index) => index);
-
 /** Runs a method on frames of bytes, and gives copies of everything that it produced. */
 export function runMethod(method, { format, frames }, settings = {}, { threads = 1, ...overrides } = {}) {
   return withWorkspace(threads, async (workspace) => {
