@@ -54,3 +54,10 @@ export class FileReader implements ByteReader {
     this.closed = true;
   }
 }
+
+/** Bytes beyond the end come as zeros. */
+export function bytesAt(file: RandomAccess, position: number, count: number): Buffer {
+  const bytes = Buffer.alloc(count);
+  file.readAt(position, bytes);
+  return bytes;
+}

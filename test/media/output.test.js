@@ -49,6 +49,14 @@ async function write(name, pictures, { kind = 'background', fps = 25, times, alp
 const describeFile = (path) => spawnSync(program.path, ['-i', path], { encoding: 'utf8' }).stderr;
 
 describe('what ffmpeg reads back', () => {
+  test('a speckled mask in .mp4 shows as exactly 0 and 255', async () => {
+    const speckle = (frame) => (_, at) => (Math.imul(at + 977 * frame, 0x9e3779b1) ** 2 % 7 < 2 ? 255 : 0);
+    const masks = frames.map(maskOf).map((mask, frame) => ({ ...mask, data: mask.data.map(speckle(frame)) }));
+    const { path } = await write('mask.mp4', masks, { kind: 'mask' });
+    expect(decode(path, 'gray')).toEqual(joined(masks));
+    expect(joined((await read(path, { gray: true })).pictures)).toEqual(joined(masks));
+  });
+
   test.each(['.mkv', '.mov', '.webm', '.y4m', '.png'])('a mask in %s is exactly 0 and 255', async (extension) => {
     const masks = odd.map(maskOf);
     const { path } = await write(`mask${extension}`, masks, { kind: 'mask' });
@@ -96,7 +104,7 @@ describe('what ffmpeg reads back', () => {
   test('.mp4 is what browsers play, padded to an even size with a warning', async () => {
     const { path, warnings } = await write('odd.mp4', odd, { pixelAspect: 4 / 3 });
     expect(describeFile(path)).toMatch(/h264 \(Constrained Baseline\).* yuv420p\(tv, smpte170m.* 38x22 \[SAR 4:3/);
-    expect(warnings).toEqual([expect.stringContaining('odd.mp4 is padded from 37x21 to 38x22')]);
+    expect(warnings).toEqual([expect.stringContaining('background.mp4 is padded from 37x21 to 38x22')]);
     const bytes = readFileSync(path);
     expect(bytes.indexOf('moov')).toBeLessThan(bytes.indexOf('mdat'));
     const cropped = ffmpeg(['-i', path, '-vf', 'format=rgb24,crop=37:21:0:0', '-f', 'rawvideo', '-']);
@@ -117,6 +125,15 @@ describe.each(['.mp4', '.mkv', '.webm', '.mov'])('timing in %s', (extension) => 
     const { path } = await write(`ntsc${extension}`, frames, { fps: 30000 / 1001, times });
     expect(describeFile(path)).toContain('29.97 fps');
     expect((await read(path)).numbers).toEqual(range(6));
+  });
+
+  test.each([4000, 1 / 600])('no frame is lost at %d a second', async (fps) => {
+    const { path } = await write(`extreme${extension}`, frames, { fps });
+    expect(await read(path)).toMatchObject({ numbers: range(6), damage: undefined });
+  });
+
+  test('the last frame lasts as long as the others', async () => {
+    expect(describeFile((await write(`slow${extension}`, frames, { fps: 2 })).path)).toContain('Duration: 00:00:03.00');
   });
 
   test('one frame is a video', async () => {

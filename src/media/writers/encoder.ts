@@ -1,11 +1,11 @@
-import { basename } from 'node:path';
 import { McurError } from '../../errors.js';
 import type { MediaContext } from '../context.js';
-import { DISK_FULL } from '../faults.js';
+import { DISK_FULL, onFile } from '../faults.js';
 import { FfmpegProcess, type LogLine, send } from '../ffmpeg-process.js';
 import { nutFrameHeader, nutHeader } from '../nut-writer.js';
 import { type Ratio, toRatio } from '../ratio.js';
 import type { Codec } from './codecs.js';
+import { endAfterLastFrame } from './last-frame.js';
 import { createPacker, type Packing } from './packing.js';
 import type { VideoSpec, VideoWriter } from './video-writer.js';
 
@@ -34,6 +34,11 @@ class Clock {
     this.ticksPerFrame = seconds * factor;
   }
 
+  /** The time of the last tick given. */
+  get seconds(): number {
+    return this.last / this.ticksPerSecond;
+  }
+
   tick(time: number): number {
     const exact = (time - (this.start ??= time)) * this.ticksPerSecond;
     const steady = Math.round(exact / this.ticksPerFrame) * this.ticksPerFrame;
@@ -54,8 +59,9 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
   const { width, height } = packer.format;
   if (width !== spec.format.width || height !== spec.format.height) {
     const sizes = `${spec.format.width}x${spec.format.height} to ${width}x${height}`;
-    context.warn(`${basename(path)} is padded from ${sizes}, since H.264 needs an even size; .mkv keeps any size`);
+    context.warn(`${spec.kind}.mp4 is padded from ${sizes}, since H.264 needs an even size; .mkv keeps any size`);
   }
+  const isMovie = codec.container === 'mp4' || codec.container === 'mov';
   const rate = toRatio(spec.fps);
   const clock = new Clock(rate);
   let ffmpeg: FfmpegProcess | undefined;
@@ -75,9 +81,10 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
     const args = [
       ['-y', '-filter_threads', '1', '-f', 'nut', '-probesize', '32', '-fpsprobesize', '0', '-i', 'pipe:0'],
       [passthrough, 'passthrough', '-enc_time_base', timeBase.join(':')],
-      // Without a rate, an old ffmpeg gives the last frame no duration, and it is lost. A new one refuses the two.
-      passthrough === '-vsync' ? ['-r', rate.join('/')] : [],
-      ['-threads', `${encoderThreads(context.threads)}`, ...codec.options.split(' '), `file:${path}`],
+      ['-threads', `${encoderThreads(context.threads)}`, ...codec.options.split(' ')],
+      // An edit list or a checksum would stand in the way of `endAfterLastFrame`.
+      isMovie ? ['-use_editlist', '0', '-movflags', '+faststart'] : ['-write_crc32', '0'],
+      ['-f', codec.container, `file:${path}`],
     ];
     if (aborted) throw new McurError(`${path} was abandoned`);
     const started = new FfmpegProcess(args.flat(), ['pipe', 'ignore'], context, listen);
@@ -114,6 +121,7 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
       const allSent = await sending;
       ffmpeg.child.stdin?.end();
       await checkOutcome(ffmpeg, allSent);
+      await onFile('write', path, () => endAfterLastFrame(path, isMovie, clock.seconds, 1 / spec.fps));
     },
     async abort() {
       aborted = true;
