@@ -14,6 +14,7 @@ export class FormatError extends McurError {
 export class UndecodableError extends FormatError {}
 
 export const MAX_SIDE = 8192;
+export const CUT_SHORT = 'it is cut short';
 export const DISK_FULL = 'the disk is full (no space left on device); free some space or write elsewhere';
 
 const CAUSES: Record<string, string> = {

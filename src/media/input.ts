@@ -10,10 +10,10 @@ import type { Selection } from './selection.js';
 import { openImages } from './sources/folder-source.js';
 import { isAnimatedPng } from './sources/image-header.js';
 import { openMemory, type Pictures } from './sources/memory-source.js';
+import { openTiff, openWebp } from './sources/paged-source.js';
 import type { RawSource } from './sources/raw-source.js';
 import { decodeStill } from './sources/still.js';
 import { inheritedDescriptor, openStream } from './sources/stream-source.js';
-import { openTiff } from './sources/tiff-source.js';
 import { VideoInput } from './video-input.js';
 import { measureWhite, needsMeasuring, scalingNotice, whiteFor } from './white-level.js';
 
@@ -53,6 +53,7 @@ async function chooseOpener(input: string, context: MediaContext): Promise<Opene
   if (!stats.isFile()) return { open: stream, rereadable: false };
   if (stats.size === 0 || !(await isStill(input))) return { open: stream, rereadable: true };
   if (/\.tiff?$/i.test(input)) return { open: () => openTiff(input), rereadable: true };
+  if (/\.webp$/i.test(input)) return { open: () => openWebp(input), rereadable: true };
   return images({ files: [{ path: input, number: 0 }], numbered: false, strays: [] });
 }
 
@@ -68,6 +69,8 @@ export function openInput(input: string, selection: Selection, context: MediaCon
       if (source.fps && selection.fps && Math.abs(source.fps - selection.fps) > 0.005) {
         context.warn(`--fps is ignored, since ${name} has a rate of its own (${+source.fps.toFixed(3)})`);
       }
+      if (source.isHdr)
+        context.warn(`${name} is HDR, so the outputs will look pale; tone-map it first if that matters`);
       return new VideoInput(source, { name, rereadable, white }, selection, context);
     } catch (error) {
       await source.close();

@@ -139,6 +139,14 @@ describe('deep images and stacks', () => {
     expect(warnings).toHaveLength(warningCount);
   });
 
+  test('an animated WebP is a video, with its timing', async () => {
+    const raw = { width: WIDTH, height: 3 * HEIGHT, channels: 3, pageHeight: HEIGHT };
+    const stack = sharp(joined(frames.slice(0, 3)), { raw });
+    await stack.webp({ lossless: true, delay: [100, 300, 200] }).toFile(file('animated.webp'));
+    const { input, pictures, times } = await read(file('animated.webp'));
+    expect([pictures, times, input.fps]).toEqual([frames.slice(0, 3), [0, 0.1, 0.4], 5]);
+  });
+
   test('a cut TIFF gives its whole pages', async () => {
     const bytes = tiffBytes(grays);
     writeFileSync(file('cut.tiff'), bytes.subarray(0, Math.floor(0.55 * bytes.length)));

@@ -103,16 +103,12 @@ test('the pages of an altered TIFF are counted in bounded time', () => {
   );
 });
 
-test.each(['avi', 'mp4', 'ts'])('the length of an altered .%s is judged', (type) => {
-  const original = sample(`video.${type}`);
-  expect([original, original.subarray(0, -3)].map((bytes) => containerDamage(asFile(bytes)))).toEqual([
-    undefined,
-    'it is cut short',
-  ]);
+test.each(['avi', 'mp4', 'ts', 'ogv', 'gif'])('the length of an altered .%s is judged', (type) => {
+  const original = readFileSync(encode(file(`video.${type}`), ''));
+  const judge = (bytes) => containerDamage(asFile(bytes), type === 'ts' ? 'mpegts' : type);
+  expect([original, original.subarray(0, -3)].map((bytes) => judge(bytes))).toEqual([undefined, 'it is cut short']);
   fc.assert(
-    fc.property(altered(original), (bytes) =>
-      /^(undefined|it is cut|frames that)/.test(containerDamage(asFile(bytes))),
-    ),
+    fc.property(altered(original), (bytes) => /^(undefined|it is cut|frames that|some of)/.test(judge(bytes))),
     SETTINGS,
   );
 });

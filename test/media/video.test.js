@@ -1,4 +1,4 @@
-import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { openFrames } from '../../dist/media/input.js';
 import {
@@ -76,6 +76,13 @@ describe('any coding gives the same pictures', () => {
     const { pictures, warnings } = await read(file('12.mkv'));
     expect(pictures.map(({ data }) => data[0])).toEqual([6, 62, 255]);
     expect(warnings).toEqual([expect.stringMatching(/12\.mkv uses only 12 bits/)]);
+  });
+
+  test('HDR is read as it is coded, with a warning', async () => {
+    const hlg = `${matrix('bt2020', 'bt2020nc')} -color_trc arib-std-b67 -c:v ffv1 -pix_fmt yuv420p10le`;
+    const { pictures, warnings } = await read(encode(file('hlg.mkv'), hlg));
+    expect(distance(pictures)).toBeLessThan(1.5);
+    expect(warnings).toEqual([expect.stringContaining('hlg.mkv is HDR')]);
   });
 
   test('Y4M is read without ffmpeg, even when it is scaled', async () => {
@@ -239,6 +246,43 @@ describe('damage and refusals', () => {
     const { pictures, damage } = await read(file(`holed.${type}`));
     expect(distance(pictures.slice(-5), long.slice(-5))).toBeLessThan(2);
     expect(damage).toContain('is damaged');
+  });
+
+  test.each([
+    ['gif', ''],
+    ['ogv', '-c:v libtheora'],
+    ['m2ts', H264],
+    ['dv', '-s 720x576 -pix_fmt yuv420p'],
+    ['mov', `-f lavfi -i sine=d=3 ${H264} -c:a pcm_s16le -movflags +faststart`],
+  ])('a .%s that lacks its last bytes is damaged, although ffmpeg may not say so', async (type, options) => {
+    const path = encode(file(`short.${type}`), options);
+    expect(await read(path)).toMatchObject({ numbers: range(COUNT), damage: undefined });
+    truncateSync(path, statSync(path).size - 50);
+    expect((await read(path)).damage).toContain('it is cut short');
+  });
+
+  test.each([
+    ['ts', `${H264} -g 5`, 0],
+    ['mkv', '-c:v ffv1 -g 1 -level 3', 1500],
+    ['avi', '-c:v mjpeg -q:v 1', 6000],
+  ])('a .%s with a bad start gives the rest', async (type, options, from) => {
+    const path = encode(file(`late.${type}`), options, long);
+    writeFileSync(path, readFileSync(path).fill(0x5a, from, from + 2000));
+    const { pictures, damage } = await read(path);
+    expect(distance(pictures.slice(-30), long.slice(-30))).toBeLessThan(2);
+    expect(damage).toContain('is damaged');
+  });
+
+  test('a recording that is padded with zeros is healthy', async () => {
+    const path = encode(file('padded.ts'), H264);
+    truncateSync(path, 1 << 16);
+    expect(await read(path)).toMatchObject({ numbers: range(COUNT), damage: undefined });
+  });
+
+  test('a clip that was trimmed without recoding is healthy', async () => {
+    const whole = encode(file('untrimmed.mp4'), '-c:v libx264 -preset superfast -g 12 -x264-params open-gop=1', long);
+    ffmpeg(['-ss', '0.8', '-i', whole, '-c', 'copy', file('trimmed.mp4')]);
+    expect(await read(file('trimmed.mp4'))).toMatchObject({ numbers: range(40), damage: undefined });
   });
 
   test('a complaint about a note in the stream is no damage', async () => {

@@ -8,6 +8,8 @@ export interface StreamFacts {
   pixelFormat: string;
   range?: 'tv' | 'pc';
   matrix: Matrix;
+  /** Its transfer curve is PQ or HLG. */
+  isHdr: boolean;
   /** The mean rate, to the two decimals that are printed. */
   fps?: number;
 }
@@ -46,6 +48,7 @@ function parseStream(description: string): StreamFacts {
     pixelFormat,
     range: /\b(tv|pc)\b/.exec(details)?.[1] as StreamFacts['range'],
     matrix: matrix as Matrix,
+    isHdr: /smpte2084|arib-std-b67/.test(details),
     fps: +rate * (thousands ? 1000 : 1) || undefined,
   };
 }

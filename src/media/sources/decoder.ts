@@ -44,7 +44,7 @@ export interface DecoderInput {
   timesAreSound?: boolean;
   frameLimit?: number;
   /** Looks for damage that ffmpeg does not report. Called once the whole input has been decoded. */
-  unreportedDamage?: () => string | undefined;
+  unreportedDamage?: (container: string) => string | undefined;
 }
 
 export interface Decoder extends RawSource {
@@ -109,7 +109,7 @@ async function start(input: DecoderInput, passthrough: string, context: MediaCon
   const finish = async (place: 'before' | 'within' | 'after'): Promise<void> => {
     const { failed, killed, description } = await ffmpeg.outcome();
     atEnd = true;
-    if (place === 'after') unreported = input.unreportedDamage?.();
+    if (place === 'after') unreported = input.unreportedDamage?.(log.container);
     if (feedFailure) throw feedFailure;
     if (killed || place === 'within' || (place === 'after' && failed && !log.damage(true))) {
       throw new FormatError(`ffmpeg ${description} while decoding it; check the memory limit, and run again`);
@@ -135,7 +135,7 @@ async function start(input: DecoderInput, passthrough: string, context: MediaCon
     if (!first || !log.stream) throw new UndecodableError(log.failure());
     const format = rawFormat(nut.stream, log.stream);
     const damage = (): string | undefined => unreported ?? log.damage(atEnd);
-    return { format, log, stream: nut.stream, frames: frames(first, format), damage, close };
+    return { format, isHdr: log.stream.isHdr, log, stream: nut.stream, frames: frames(first, format), damage, close };
   } catch (error) {
     await close();
     throw error;

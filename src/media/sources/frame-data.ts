@@ -1,5 +1,6 @@
 import type { Heap } from '../../kernels/heap.js';
 import { type ByteReader, FileReader } from '../byte-reader.js';
+import { CUT_SHORT } from '../faults.js';
 
 /** The bytes of each frame in a stream: loaded if they are wanted, and passed over if not. */
 export interface FrameData {
@@ -28,6 +29,6 @@ export function frameData(reader: ByteReader, bytes: number, heap: Heap): FrameD
       loaded = false;
       return whole;
     },
-    damage: () => (whole ? undefined : 'it is cut short'),
+    damage: () => (whole ? undefined : CUT_SHORT),
   };
 }

@@ -1,19 +1,39 @@
 import { openSync } from 'node:fs';
 import { rawBytes, type RawFormat } from '../../frames/raw.js';
 import { FileReader } from '../byte-reader.js';
-import { FormatError, UndecodableError } from '../faults.js';
+import { CUT_SHORT, FormatError, UndecodableError } from '../faults.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 import { inspect, samplesOf } from './still.js';
 import { countTiffPages } from './tiff-pages.js';
 
-/** Opening a TIFF walks all its pages, so they are decoded this many bytes at a time. */
+/** Opening a file walks all its pages, so they are decoded this many bytes at a time. */
 const BATCH_BYTES = 1 << 24;
 
+interface Pages {
+  count: number;
+  whole: boolean;
+  /** Seconds from the first page to each, and to the end. */
+  times?: number[];
+}
+
 /** A TIFF with one frame a page. */
-export async function openTiff(path: string): Promise<RawSource> {
+export function openTiff(path: string): Promise<RawSource> {
   const file = new FileReader(openSync(path, 'r'));
-  const { count, whole } = countTiffPages(file);
+  const pages = countTiffPages(file);
   file.close();
+  return openPages(path, pages);
+}
+
+/** A WebP, which ffmpeg cannot read if it is animated. */
+export async function openWebp(path: string): Promise<RawSource> {
+  const { pages = 1, delay = [] } = await (await inspect(path)).image.metadata();
+  let elapsed = 0;
+  const times = [0, ...delay.map((milliseconds) => (elapsed += milliseconds) / 1000)];
+  const isTimed = delay.length === pages && !delay.includes(0);
+  return openPages(path, { count: pages, whole: true, times: isTimed ? times : undefined });
+}
+
+async function openPages(path: string, { count, whole, times }: Pages): Promise<RawSource> {
   // Otherwise a broken chain would fail every page.
   const failOn = whole ? 'error' : 'truncated';
   const { format } = await inspect(path);
@@ -48,9 +68,12 @@ export async function openTiff(path: string): Promise<RawSource> {
   }
 
   async function* frames(): AsyncGenerator<RawFrame> {
-    for (let index = 0; index < count; index++) yield { index, format, load: (into) => load(index, into) };
-    if (!whole) damage ??= 'it is cut short';
+    for (let index = 0; index < count; index++) {
+      yield { index, time: times?.[index], format, load: (into) => load(index, into) };
+    }
+    if (!whole) damage ??= CUT_SHORT;
   }
 
-  return { format, count, frames: frames(), damage: () => damage, close: async () => {} };
+  const fps = times && count / times[count];
+  return { format, count, fps, frames: frames(), damage: () => damage, close: async () => {} };
 }

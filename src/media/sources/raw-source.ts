@@ -22,6 +22,7 @@ export interface RawSource {
   pixelAspect?: number;
   /** How many frames the whole input is likely to have. */
   count?: number;
+  isHdr?: boolean;
   firstFileNumber?: number;
   /** Frames that the selection leaves out may be missing. A frame need not be loaded. */
   frames: AsyncIterator<RawFrame>;

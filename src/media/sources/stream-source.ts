@@ -80,7 +80,8 @@ async function decode(
   if (reader instanceof FileReader) {
     const stdin = inheritedDescriptor(input);
     const args = stdin === undefined ? ['-i', `file:${input}`] : STDIN_AS_FILE;
-    return openVideo({ args, stdin, unreportedDamage: () => containerDamage(reader) }, selection, context);
+    const unreportedDamage = (container: string): string | undefined => containerDamage(reader, container);
+    return openVideo({ args, stdin, unreportedDamage }, selection, context);
   }
   if (await hasLateIndex(reader)) return openSpooled(reader, selection, context);
   const stdin = (stream: Writable): Promise<void> => drain(reader, (bytes) => send(stream, bytes));

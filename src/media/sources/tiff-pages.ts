@@ -1,5 +1,5 @@
 // The decoder ends a broken chain of pages without a word, and fills a cut page with black, so damage is found here.
-import type { RandomAccess } from '../byte-reader.js';
+import { bytesAt, type RandomAccess } from '../byte-reader.js';
 
 const BIG_TIFF = 43;
 /** The tags that list where a page's strips or tiles start, and how long they are. */
@@ -8,15 +8,11 @@ const VALUE_BYTES: Record<number, number> = { 3: 2, 4: 4, 16: 8 };
 
 /** Counts the pages that are stored in full. `whole` is false if there should be more. */
 export function countTiffPages(file: RandomAccess): { count: number; whole: boolean } {
-  const field = Buffer.alloc(8);
-  file.readAt(0, field);
-  const little = field[0] === 'I'.charCodeAt(0);
+  const little = bytesAt(file, 0, 1).toString() === 'I';
   const read = (at: number, size: number): number => {
     if (!(at + size <= file.size)) return NaN;
-    const bytes = field.fill(0).subarray(0, size);
-    file.readAt(at, bytes);
-    if (!little) bytes.reverse();
-    return Number(field.readBigUInt64LE());
+    const bytes = bytesAt(file, at, size);
+    return (little ? bytes.reverse() : bytes).reduce((value, byte) => 256 * value + byte, 0);
   };
   const [offsetBytes, countBytes, entryBytes] = read(2, 2) === BIG_TIFF ? [8, 8, 20] : [4, 2, 12];
   const entriesEnd = (page: number): number => page + countBytes + entryBytes * read(page, countBytes);
