@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
+import { rotateLoops } from './rotate-loops.js';
 
 const KERNEL_FOLDER = 'src/kernels/assembly';
 
@@ -32,16 +33,19 @@ export async function compileKernels() {
     writeFile: (name, contents) => void (files[name] = contents),
   });
   if (error) process.exit(1);
-  return { wasm: inlineHelpers(files['kernels.wasm']), types: files['kernels.d.ts'] };
+  return { wasm: tuneForV8(files['kernels.wasm']), types: files['kernels.d.ts'] };
 }
 
-// Node 20 does not inline WebAssembly calls, and AssemblyScript's @inline is no TypeScript that the linters can read.
-function inlineHelpers(wasm) {
-  const module = binaryen.readBinary(wasm);
+function tuneForV8(wasm) {
   const { SIMD128, Atomics, BulkMemory, BulkMemoryOpt, SignExt, NontrappingFPToInt, MutableGlobals } =
     binaryen.Features;
-  module.setFeatures(SIMD128 | Atomics | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | MutableGlobals);
+  const features = SIMD128 | Atomics | BulkMemory | BulkMemoryOpt | SignExt | NontrappingFPToInt | MutableGlobals;
+  const module = binaryen.readBinary(wasm);
+  module.setFeatures(features);
+  // Node 20 does not inline WebAssembly calls, and AssemblyScript's @inline is no TypeScript that the linters can read.
   binaryen.setFlexibleInlineMaxSize(400);
   module.runPasses(['inlining-optimizing', 'inlining-optimizing', 'remove-unused-module-elements']);
-  return module.emitBinary();
+  const rotated = binaryen.parseText(rotateLoops(module.emitText()));
+  rotated.setFeatures(features);
+  return rotated.emitBinary();
 }

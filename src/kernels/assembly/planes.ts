@@ -57,47 +57,34 @@ export function yuvToPlanes(
   }
 }
 
-/** The weighted sum of 16-bit lanes that hold 128 times a level, as a rounded level. */
-function weigh(red: v128, green: v128, blue: v128, redWeight: v128, greenWeight: v128, blueWeight: v128): v128 {
-  const sum = i16x8.add(i16x8.q15mulr_sat_s(red, redWeight), i16x8.q15mulr_sat_s(green, greenWeight));
-  return i16x8.q15mulr_sat_s(i16x8.add(sum, i16x8.q15mulr_sat_s(blue, blueWeight)), i16x8.splat(256));
+/** (red · R + green · G + blue · B + bias) / 256 for eight pixels, which must come to a level. */
+function weigh(pixels: usize, count: i32, red: i16, green: i16, blue: i16, bias: i16): v128 {
+  const outer = i16x8.add(
+    i16x8.mul(v128.load8x8_u(pixels), i16x8.splat(red)),
+    i16x8.mul(v128.load8x8_u(pixels + 2 * count), i16x8.splat(blue)),
+  );
+  const middle = i16x8.add(i16x8.mul(v128.load8x8_u(pixels + count), i16x8.splat(green)), i16x8.splat(bias));
+  return i16x8.shr_u(i16x8.add(outer, middle), 8);
 }
 
-function loadScaled(address: usize): v128 {
-  return i16x8.shl(v128.load8x8_u(address), 7);
-}
-
-/** out = 0.299 R + 0.587 G + 0.114 B, for planes of `count` pixels. */
-export function planesToLuma(planes: usize, count: i32, out: usize): void {
-  const red = fraction(0.299);
-  const green = fraction(0.587);
-  const blue = fraction(0.114);
+function weighPlanes(planes: usize, count: i32, red: i16, green: i16, blue: i16, bias: i16, out: usize): void {
   for (let x = 0; x < count; x += 16) {
-    const r = planes + x;
-    const g = r + count;
-    const b = g + count;
-    const low = weigh(loadScaled(r), loadScaled(g), loadScaled(b), red, green, blue);
-    const high = weigh(loadScaled(r + 8), loadScaled(g + 8), loadScaled(b + 8), red, green, blue);
+    const low = weigh(planes + x, count, red, green, blue, bias);
+    const high = weigh(planes + x + 8, count, red, green, blue, bias);
     storeUpTo(out + x, i8x16.narrow_i16x8_u(low, high), count - x);
   }
 }
 
-/** The Cb plane and then the Cr plane, for planes of `count` pixels. */
+/** out = 0.299 R + 0.587 G + 0.114 B, with the weights in 256ths, for planes of `count` pixels. */
+export function planesToLuma(planes: usize, count: i32, out: usize): void {
+  weighPlanes(planes, count, 77, 150, 29, 128, out);
+}
+
+/** The Cb plane and then the Cr plane, for planes of `count` pixels. Halves round down, so that 255.5 is a level. */
 export function planesToChroma(planes: usize, count: i32, out: usize): void {
-  const middle = i16x8.splat(128);
-  for (let side = 0; side < 2; side++, out += count) {
-    const red = fraction(side == 0 ? -0.168736 : 0.5);
-    const green = fraction(side == 0 ? -0.331264 : -0.418688);
-    const blue = fraction(side == 0 ? 0.5 : -0.081312);
-    for (let x = 0; x < count; x += 16) {
-      const r = planes + x;
-      const g = r + count;
-      const b = g + count;
-      const low = weigh(loadScaled(r), loadScaled(g), loadScaled(b), red, green, blue);
-      const high = weigh(loadScaled(r + 8), loadScaled(g + 8), loadScaled(b + 8), red, green, blue);
-      storeUpTo(out + x, i8x16.narrow_i16x8_u(i16x8.add(low, middle), i16x8.add(high, middle)), count - x);
-    }
-  }
+  const bias = <i16>(128 * 256 + 127);
+  weighPlanes(planes, count, -43, -85, 128, bias, out);
+  weighPlanes(planes, count, 128, -107, -21, bias, out + count);
 }
 
 /** `count` packed RGB pixels as planes. */
