@@ -1,10 +1,7 @@
-import { createRequire } from 'node:module';
 import { type Entry, openPromise, type ZipFile } from 'yauzl';
+import { crc32 } from './crc32.js';
 import { FormatError } from './faults.js';
 import { NPY_HEADER_LIMIT, type NpyHeader, npyHeaderLength, parseNpyHeader } from './npy.js';
-
-// zlib has a CRC only from Node 20.15, and this package's types do not fit its ES module.
-const crc32 = createRequire(import.meta.url)('buffer-crc32') as { unsigned(chunk: Buffer, previous: number): number };
 
 const MAX_ENTRIES = 2 ** 22;
 /** Enough for three float32 planes of the largest frame. */
@@ -108,7 +105,7 @@ export class NpzReader {
     let [at, checksum] = [0, 0];
     for await (const chunk of this.chunks(name)) {
       take(chunk, at);
-      checksum = crc32.unsigned(chunk, checksum);
+      checksum = crc32(chunk, checksum);
       at += chunk.length;
     }
     if (checksum !== this.entryOf(name).crc32) throw new FormatError(`${name} does not match its checksum`);
