@@ -9,7 +9,7 @@ import type { MediaContext } from './context.js';
 import { fileError, FormatError, MAX_SIDE } from './faults.js';
 import { DEFAULT_FPS, hasReached, type Selection, selectedCount } from './selection.js';
 import type { RawFrame, RawSource } from './sources/raw-source.js';
-import { needsMeasuring, peakOf, scalingNotice, whiteFor } from './white-level.js';
+import { isClipped, needsMeasuring, peakOf, scalingNotice, whiteFor } from './white-level.js';
 
 /** Files are read without waiting, but pipes and signals get a turn this often. */
 const TURN_MILLISECONDS = 5;
@@ -134,22 +134,19 @@ export class VideoInput implements FrameSource {
     if (!inPlace && this.staging.length < bytes) this.staging = borrow(bytes, this.context);
     const raw = heap.u8(inPlace ? target : this.staging.byteOffset, bytes);
     if (!(await load(raw))) return false;
-    const white = needsMeasuring(format)
-      ? this.whiteOf(format, peakOf(format, raw, index, this.context))
-      : format.white;
+    const white = needsMeasuring(format) ? this.whiteOf(format, raw, index) : format.white;
     developFrame({ ...format, white }, raw.byteOffset, layout, target, heap);
     this.resize?.run(target, into.byteOffset);
     return true;
   }
 
-  private whiteOf(format: RawFormat, peak: number): number {
-    const fitting = whiteFor(format, peak);
-    const white = this.white ?? this.adoptWhite(format, fitting);
-    if (fitting > white && !this.warnedOfClipping) {
+  private whiteOf(format: RawFormat, frame: Uint8Array, index: number): number {
+    const peak = peakOf(format, frame, index, this.context);
+    const white = this.white ?? this.adoptWhite(format, whiteFor(format, peak));
+    if (!this.warnedOfClipping && isClipped(format, frame, peak, white, this.context.workspace.heap)) {
       this.warnedOfClipping = true;
-      this.context.warn(
-        `${this.name} outgrows its first frame's range, 0..${white}, and is clipped; read it from a file`,
-      );
+      const remedy = this.rereadable ? 'bring them into that range' : 'give a file, or the first frame sets the range';
+      this.context.warn(`${this.name} has values outside 0..${white}, which are clipped; ${remedy}`);
     }
     return white;
   }

@@ -1,6 +1,7 @@
 // Deep samples do not say how much of their range they use, so the brightest of the whole clip decides.
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
-import { largestSample, rawBytes, type RawFormat } from '../frames/raw.js';
+import { largestSample, rawBytes, type RawFormat, sampleCount } from '../frames/raw.js';
+import type { Heap } from '../kernels/heap.js';
 import { borrow, giveBack } from './blocks.js';
 import type { MediaContext } from './context.js';
 import { FormatError } from './faults.js';
@@ -10,6 +11,8 @@ import type { RawSource } from './sources/raw-source.js';
 const DEPTHS = [8, 10, 12, 14, 16];
 /** Filtered or noisy floats overshoot their range a little. */
 const OVERSHOOT = 1.5;
+/** The share of the range that floats may overshoot by with no warning. */
+const SLACK = 0.2;
 
 export function needsMeasuring({ sample, white }: RawFormat): boolean {
   return sample !== 'u8' && white === undefined;
@@ -25,6 +28,12 @@ export function peakOf(format: RawFormat, frame: Uint8Array, index: number, cont
 export function whiteFor({ sample }: RawFormat, peak: number): number {
   const usual = sample === 'f32' ? [1, 255].find((white) => peak <= white * OVERSHOOT) : undefined;
   return usual ?? DEPTHS.map((bits) => 2 ** bits - 1).find((white) => peak <= white) ?? peak;
+}
+
+/** Whether much is lost when this frame, whose brightest sample is `peak`, is brought into 0..`white`. */
+export function isClipped(format: RawFormat, frame: Uint8Array, peak: number, white: number, heap: Heap): boolean {
+  if (format.sample !== 'f32') return peak > white;
+  return Math.max(peak - white, -heap.kernels.smallestFloat(frame.byteOffset, sampleCount(format))) > SLACK * white;
 }
 
 /** The warning for a scale that the user would not take for granted. */

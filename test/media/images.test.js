@@ -139,6 +139,13 @@ describe('deep images and stacks', () => {
     expect(warnings).toHaveLength(warningCount);
   });
 
+  test('a folder of stacks is not taken for its frames in silence', async () => {
+    const folder = folderOf('stacks');
+    for (const name of ['1.tif', '2.tif']) writeFileSync(join(folder, name), tiffBytes(grays));
+    const { pictures, warnings } = await read(folder);
+    expect([pictures.length, warnings]).toEqual([2, [expect.stringMatching(/first of the 12 pages of .*1\.tif/)]]);
+  });
+
   test('an animated WebP is a video, with its timing', async () => {
     const raw = { width: WIDTH, height: 3 * HEIGHT, channels: 3, pageHeight: HEIGHT };
     const stack = sharp(joined(frames.slice(0, 3)), { raw });

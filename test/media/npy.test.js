@@ -65,6 +65,17 @@ describe('arrays as video', () => {
     expect([...joined((await read(save('<f4', [2, 1, 1], [0.9, 200]))).pictures)]).toEqual([1, 200]);
   });
 
+  test.each([
+    [[0, 1, -0.05, 1.05, 0.2], false],
+    [[0, -1, 0, 1, 0.2], true],
+    [[0, 1, 0, 0.2, -1], true],
+    [[0, 255, 0, 51, 350], true],
+  ])('the floats %j get a warning of clipping: %s', async (values, clipped) => {
+    writeFileSync(file('range.npy'), npyBytes('<f4', [1, 1, 5], Buffer.from(Float32Array.from(values).buffer)));
+    const { warnings } = await read(file('range.npy'));
+    expect(warnings).toEqual(clipped ? [expect.stringMatching(/range\.npy has values outside 0\.\.(1|255),/)] : []);
+  });
+
   test('a cut array gives its whole frames', async () => {
     const { pictures, damage } = await read(save('|u1', [9, 6, 7], joined(grays).subarray(0, 200)));
     expect([pictures, damage]).toEqual([grays.slice(0, 4), expect.stringContaining('4 frames could be read')]);

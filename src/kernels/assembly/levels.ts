@@ -144,3 +144,14 @@ export function largestFloat(source: usize, count: i32): f32 {
   }
   return largest;
 }
+
+/** The smallest of 0 and `count` float32 samples. */
+export function smallestFloat(source: usize, count: i32): f32 {
+  let lanes = f32x4.splat(0);
+  let at = 0;
+  for (; at + 4 <= count; at += 4) lanes = f32x4.pmin(lanes, v128.load(source + 4 * at));
+  lanes = f32x4.pmin(lanes, f32x4.shuffle(lanes, lanes, 2, 3, 0, 0));
+  let smallest = min(f32x4.extract_lane(lanes, 0), f32x4.extract_lane(lanes, 1));
+  for (; at < count; at++) smallest = min(smallest, load<f32>(source + 4 * at));
+  return smallest;
+}

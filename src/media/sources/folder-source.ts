@@ -83,6 +83,7 @@ export async function openImages(list: ImageList, selection: Selection, context:
   if (!format) throw new FormatError('none of its images can be read; check that they open in a viewer');
 
   async function* frames({ width, height }: RawFormat): AsyncGenerator<RawFrame> {
+    let warnedOfPages = false;
     let coming = await series?.frames.next();
     for (const [place, index] of chosen.entries()) {
       const { path, number } = files[index];
@@ -93,6 +94,12 @@ export async function openImages(list: ImageList, selection: Selection, context:
       }
       const still = place === firstPlace ? first : await readAlone(path);
       if (!still) continue;
+      if ((still.pageCount ?? 1) > 1 && !warnedOfPages) {
+        warnedOfPages = true;
+        context.warn(
+          `only the first of the ${still.pageCount} pages of ${path} is read; give a stack as an input of its own`,
+        );
+      }
       if (still.format.width !== width || still.format.height !== height) {
         const sizes = `${still.format.width}x${still.format.height}, and the other images are ${width}x${height}`;
         throw new FormatError(`${basename(path)} is ${sizes}; remove it or resize it`);

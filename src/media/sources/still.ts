@@ -9,7 +9,9 @@ import { openDecoder } from './decoder.js';
 
 export interface Still {
   format: RawFormat;
+  /** The samples of its first page. */
   data: Uint8Array;
+  pageCount?: number;
 }
 
 const FFMPEG_ONLY = /\.(bmp|p[bgpn]m|tga|jp2|dpx|exr)$/i;
@@ -21,14 +23,17 @@ function unreadable(error: Error): never {
 }
 
 /** Opens one image, or some pages of one, and gives the format of a page. Nothing is decoded yet. */
-export async function inspect(path: string, pages?: SharpOptions): Promise<{ image: Sharp; format: RawFormat }> {
+export async function inspect(
+  path: string,
+  pages?: SharpOptions,
+): Promise<{ image: Sharp; format: RawFormat; pageCount?: number }> {
   const sharp = await loadSharp();
   const image = sharp(path, { failOn: 'error', ignoreIcc: true, limitInputPixels: false, ...pages });
-  const { autoOrient, pageHeight, channels, depth } = await image.metadata().catch(unreadable);
+  const { autoOrient, pageHeight, channels, depth, pages: pageCount } = await image.metadata().catch(unreadable);
   const size = { width: autoOrient.width, height: pages?.pages && pageHeight ? pageHeight : autoOrient.height };
   checkSize(size);
   const sample = depth === 'uchar' ? 'u8' : depth === 'ushort' ? 'u16' : 'f32';
-  return { image, format: { ...size, layout: channels < 3 ? 'gray' : 'rgb', sample } };
+  return { image, pageCount, format: { ...size, layout: channels < 3 ? 'gray' : 'rgb', sample } };
 }
 
 /** The samples as they are stored, turned upright and without alpha. */
@@ -57,6 +62,6 @@ async function decodeWithFfmpeg(path: string, context: MediaContext): Promise<St
 export async function decodeStill(path: string, context: MediaContext): Promise<Still> {
   accessSync(path, constants.R_OK);
   if (FFMPEG_ONLY.test(path)) return decodeWithFfmpeg(path, context);
-  const { image, format } = await inspect(path);
-  return { format, data: await samplesOf(image, format) };
+  const { image, format, pageCount } = await inspect(path);
+  return { format, pageCount, data: await samplesOf(image, format) };
 }
