@@ -79,6 +79,8 @@ describe('eval of a run', () => {
     await expectRefusal(cwd, 'eval run --gt short.y4m', 1, /no truth for frame 9 .*short.y4m ends at frame 8/);
     await expectRefusal(cwd, 'eval run --gt absent.png', 1, /absent.png: no such file/);
     await expectRefusal(cwd, 'eval run --gt-masks gt.png', 1, /run has no masks/);
+    await succeed(cwd, 'separate clip.y4m --method median --emit plate');
+    await expectRefusal(cwd, 'eval mcur-out --gt gt.png', 1, /holds runs.*such as mcur-out\/clip/);
     await expectRefusal(cwd, 'eval run', 2, /--gt .*--gt-masks/);
     await expectRefusal(cwd, 'eval run --gt gt.png --luma tv', 2, /--luma: expected one of full, studio/);
     await expectRefusal(cwd, 'eval run --gt gt.png --csv - --json', 2, /both write to standard output/);

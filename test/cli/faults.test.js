@@ -142,7 +142,9 @@ describe.skipIf(process.platform === 'win32')('a run that is stopped', () => {
     // -re makes the decoder take as long as the clip plays.
     const MCUR_FFMPEG = wrapFfmpeg(cwd, `case "$*" in *clip.mkv*) echo $$ > '${cwd}/pid'; set -- -re "$@" ;; esac`);
     const { done } = start(cwd, ['clip.mkv', ...FLAGS], { env: { MCUR_FFMPEG } });
-    await until(() => existsSync(join(cwd, 'pid')) && Date.now() - statSync(join(cwd, 'pid')).mtimeMs > 1500);
+    // Outputs are opened once the decoder has said what it will send.
+    const staged = () => listing(cwd, 'out').flatMap((staging) => listing(cwd, 'out', staging));
+    await until(() => existsSync(join(cwd, 'pid')) && staged().includes('partial-metrics.csv'));
     process.kill(Number(readFileSync(join(cwd, 'pid'), 'utf8')), signal);
     const { status, lines } = await done;
     expect([status, lines, existsSync(join(cwd, 'out'))]).toEqual([

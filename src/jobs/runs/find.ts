@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { McurError } from '../../errors.js';
+import { isImageName } from '../../media/image-list.js';
 import { VIDEO_FORMATS, type VideoExtension } from '../../media/output.js';
 import { readRunRecord } from './earlier-run.js';
 import { type OutputName, outputOfFile } from './emit.js';
@@ -36,10 +37,16 @@ export function newestRunFolder(): string {
   throw new McurError(`there is no finished run under ${RUNS_FOLDER}; run mcur separate first, or name what to score`);
 }
 
+/** A folder of runs, such as mcur-out itself, would otherwise be taken for a folder of frames. */
+function refuseFolderOfRuns(folder: string): undefined {
+  const [inner] = isFolder(folder) && !readdirSync(folder).some(isImageName) ? runsUnder(folder, SEARCH_DEPTH) : [];
+  if (inner) throw new McurError(`${folder} holds runs, but is none itself; name one, such as ${inner.folder}`);
+}
+
 /** The run that a folder, or its run.json, stands for. Undefined for any other path. */
 export function runAt(path: string): Run | undefined {
   const folder = basename(path) === RECORD_FILE ? dirname(path) : path;
-  if (!existsSync(join(folder, RECORD_FILE))) return undefined;
+  if (!existsSync(join(folder, RECORD_FILE))) return refuseFolderOfRuns(path);
   const record = readRunRecord(folder);
   if (record && Array.isArray(record.frameNumbers) && record.frameNumbers.every(Array.isArray))
     return { folder, record };
