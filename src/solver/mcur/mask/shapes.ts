@@ -7,9 +7,9 @@ import { FULL_VOTES } from './shade.js';
 /** Neighbourhoods grow with the picture: their radius goes this many times into its mean side. */
 const RADII_PER_SIDE = 100;
 /** The share of all possible votes that makes a neighbourhood part of an object. */
-const DENSE = 0.8;
+const DENSE = 0.74;
 /** A hole is filled when its pixels have more votes than this on average. */
-const HOLE_VOTES = 0.5;
+const HOLE_VOTES = 0.25;
 
 /** A part of an object that matches the background still differs a little. A real gap, under an arm, does not. */
 function fillHoles(heap: Heap, mask: Mask, votes: Address): void {

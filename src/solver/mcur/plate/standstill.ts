@@ -1,6 +1,6 @@
 import type { Heap } from '../../../kernels/heap.js';
 import { type Grid, THUMBNAIL_CELL } from '../image/grid.js';
-import { allocatePlanes, copyBlock, type Planes } from '../image/planes.js';
+import { allocatePlanes, copyBlock, copyPlanes, type Planes, temporaryPlanes } from '../image/planes.js';
 import { cellDistances } from './samples.js';
 
 const UNCHANGED = -1;
@@ -32,26 +32,43 @@ export class Standstill {
     heap.scope(() => {
       const fromPlate = heap.f32(cellDistances(heap, grid, recent, plate), grid.cells);
       const fromLook = heap.f32(cellDistances(heap, grid, recent, this.look), grid.cells);
+      // Distances are blurred across cells, so those that are not timed need a current look too.
+      const look = copyPlanes(heap, recent, temporaryPlanes(heap, recent));
       for (let cell = 0; cell < grid.cells; cell++) {
         const timed = since[cell] !== UNCHANGED;
+        const holds = fromLook[cell] <= Math.max(tolerance, STEADY_SHARE * fromPlate[cell]);
         if (fromPlate[cell] <= tolerance) since[cell] = UNCHANGED;
-        else if (timed && fromLook[cell] <= Math.max(tolerance, STEADY_SHARE * fromPlate[cell])) hidden[cell] = 0;
-        else if (timed && hidden[cell] + frames <= HIDDEN_SHARE * (now - since[cell])) hidden[cell] += frames;
-        else {
+        else if (timed && (holds || hidden[cell] + frames <= HIDDEN_SHARE * (now - since[cell]))) {
+          hidden[cell] = holds ? 0 : hidden[cell] + frames;
+          const [x, y] = [THUMBNAIL_CELL * (cell % grid.columns), THUMBNAIL_CELL * Math.floor(cell / grid.columns)];
+          copyBlock(heap, this.look, look, x, y, THUMBNAIL_CELL);
+        } else {
           since[cell] = now - frames / 2;
           hidden[cell] = 0;
-          const [x, y] = [THUMBNAIL_CELL * (cell % grid.columns), THUMBNAIL_CELL * Math.floor(cell / grid.columns)];
-          copyBlock(heap, recent, this.look, x, y, THUMBNAIL_CELL);
         }
       }
+      copyPlanes(heap, look, this.look);
     });
   }
 
-  /** The cells whose look is in sight and began by frame `deadline`, each with the frame at which it began. */
-  settled(deadline: number): Map<number, number> {
+  /**
+   * The cells whose look is in sight and has lasted for `frames` by frame `now`, each with the frame at which it began.
+   * Their quiet neighbours go with them: a corner of the thing, left behind alone, would be too faint to be timed.
+   */
+  settled(now: number, frames: number): Map<number, number> {
+    const { columns, rows } = this.grid;
+    const hasLasted = (cell: number, least: number): boolean =>
+      this.since[cell] !== UNCHANGED && now - this.since[cell] >= least && this.hidden[cell] === 0;
     const cells = new Map<number, number>();
     this.since.forEach((since, cell) => {
-      if (since !== UNCHANGED && since <= deadline && this.hidden[cell] === 0) cells.set(cell, since);
+      if (!hasLasted(cell, frames)) return;
+      const [column, row] = [cell % columns, Math.floor(cell / columns)];
+      for (let y = Math.max(0, row - 1); y < Math.min(rows, row + 2); y++) {
+        for (let x = Math.max(0, column - 1); x < Math.min(columns, column + 2); x++) {
+          const next = y * columns + x;
+          if (this.since[next] === UNCHANGED || hasLasted(next, frames / 2)) cells.set(next, since);
+        }
+      }
     });
     return cells;
   }

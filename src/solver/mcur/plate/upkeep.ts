@@ -84,7 +84,7 @@ export class Upkeep {
     const scales = { ...scene.scales, tolerance: scene.scales.tolerance * Math.max(1, Math.exp(-brightness)) };
     this.standstill.observe(scene.thumbnail, this.recent, scales.tolerance, this.now, block.length);
 
-    const settled = this.standstill.settled(this.now - absorbFrames);
+    const settled = this.standstill.settled(this.now, absorbFrames);
     const renewed = new Set([...settled.keys(), ...(this.relit ? this.standstill.unchanged() : [])]);
     if (!this.job.settings.plate && this.now > this.surveyed)
       for (const cell of this.ghostCells(scales)) renewed.add(cell);
