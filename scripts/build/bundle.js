@@ -8,7 +8,7 @@ import esbuild from 'esbuild';
 
 const FOLDER = 'dist/bundle';
 /** The packages that nearly every run needs. The others are loaded from node_modules when their time comes. */
-const BUNDLED_PACKAGES = ['commander', 'yazl', 'buffer-crc32', 'csv-stringify'];
+const BUNDLED_PACKAGES = ['commander', 'csv-stringify'];
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 

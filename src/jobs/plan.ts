@@ -4,14 +4,13 @@ import { MAX_SIDE } from '../media/faults.js';
 import { readMatrix } from '../media/npy.js';
 import type { DenseMatrix, Shape } from '../solver/band.js';
 import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
+import { SHAPES, TRANSFORMS } from '../tensor/transforms.js';
 import { type MemoryLimit, threadsWithin } from './memory.js';
 import { DEFAULTS, type SolveOptions, type Unchecked } from './options.js';
 import type { Settings } from './runs/record.js';
 import * as values from './values.js';
 
-export const TRANSFORMS = ['dct', 'dft', 'dst', 'u3'];
 const SPELLED_SHAPES: Record<string, Shape> = { surjective: 'surj', invertible: 'inv', injective: 'inj' };
-export const SHAPES = Object.values(SPELLED_SHAPES);
 const MAX_COUNT = 1_000_000;
 const MAX_ITERATIONS = 10_000;
 const MAX_THREADS = 256;
@@ -43,9 +42,11 @@ export function refuseUnknown(options: object, known: string[]): void {
 const count = (least: number, most: number) => (flag: string, value: unknown) =>
   values.wholeNumber(flag, value, least, most);
 
+const isNamed = (transform: string): boolean => TRANSFORMS.some((name) => name === transform);
+
 function checkTransform(value: unknown): string {
   const text = typeof value === 'string' ? value : '';
-  if (TRANSFORMS.includes(text.toLowerCase())) return text.toLowerCase();
+  if (isNamed(text.toLowerCase())) return text.toLowerCase();
   return /\.npy$/i.test(text) ? text : values.refuse('--M', `${TRANSFORMS.join(', ')} or a .npy matrix`, value);
 }
 
@@ -72,7 +73,7 @@ function planMap(options: Unchecked<SolveOptions>, { defaults }: MethodRow): [Ma
   const shape = values.optional('--shape', options.shape, checkShape);
   const slices = values.optional('--slices', options.slices, checkSlices);
   if (!defaults.shape || !defaults.slices) return [{}];
-  if (TRANSFORMS.includes(transform)) {
+  if (isNamed(transform)) {
     return [{ transform, shape: shape ?? defaults.shape, slices: slices ?? defaults.slices[shape ?? defaults.shape] }];
   }
   const matrix = readMatrix(transform);

@@ -1,8 +1,9 @@
 import { UsageError } from '../../errors.js';
 import { METHOD_NAMES, type MethodName, METHODS } from '../../solver/methods.js';
+import { SHAPES, TRANSFORMS } from '../../tensor/transforms.js';
 import { COMPARE_DEFAULTS, type CompareOptions } from './options.js';
 import { DEFAULTS, type Unchecked } from '../options.js';
-import { type Plan, planSolve, SHAPES, TRANSFORMS } from '../plan.js';
+import { type Plan, planSolve } from '../plan.js';
 import { checkScoring, type ScoringOptions } from '../truth/background-scorer.js';
 import { choice, onOrOff, optional, path, refuse, wholeNumber } from '../values.js';
 
