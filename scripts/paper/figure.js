@@ -15,7 +15,7 @@ const TITLE_HEIGHT = 48;
 function compare({ name, input, gtMasks }, step, out) {
   // CDnet numbers its files from 1, and --start counts from 0.
   const frames = ['--frames', FIGURE_FRAMES[name], '--step', step, '--start', (FIGURE_FRAMES[name] - 1) % step];
-  const flags = ['--methods', METHODS.join(), '--gt-masks', gtMasks, '--gray', '--out', out, '--json', '-q', ...frames];
+  const flags = ['--methods', METHODS.join(), '--gt-masks', gtMasks, '--out', out, '--json', '-q', ...frames];
   const output = execFileSync(process.execPath, [COMMAND, 'compare', input, ...flags], {
     stdio: ['ignore', 'pipe', 2],
   });

@@ -61,20 +61,30 @@ async function readGrayFrames(input) {
   });
 }
 
+/** Fits the frames and draws every background and mask, on one thread. It overwrites `backgrounds`. */
+async function cpuSeconds(frames, settings, backgrounds) {
+  return withSession(frames, await planSolve({ ...settings, threads: 1 }), async (session) => {
+    const onFrame = async ({ stamp, background }) => backgrounds[stamp.number].data.set(background.data);
+    const start = process.cpuUsage();
+    await session.solve({ wanted: { background: 'source', mask: true }, onFrame });
+    const { user, system } = process.cpuUsage(start);
+    return (user + system) / 1e6;
+  });
+}
+
 /** The CPU seconds of each method on frames in memory, and its plain AGE. */
 export async function timesTable(clips) {
   const rows = Object.keys(TIMED).map((name) => [`\`${name}\``]);
   for (const { input, gt } of clips) {
     const frames = await readGrayFrames(input);
+    const backgrounds = frames.map((frame) => ({ ...frame, data: frame.data.slice() }));
+    // Growing the memory and compiling the kernels are no part of a method's time.
+    await cpuSeconds(frames, TIMED.median, backgrounds);
     for (const [index, settings] of Object.values(TIMED).entries()) {
-      const options = { ...settings, threads: 1, emit: ['background', 'mask'] };
-      // Compiling the kernels is no part of a method's time.
-      await separate(frames.slice(0, 8), options);
-      const start = process.cpuUsage();
-      const { background } = await separate(frames, options);
-      const { user, system } = process.cpuUsage(start);
-      const { age } = await evaluate(background, { gt });
-      rows[index].push(((user + system) / 1e6).toFixed(2), age.toFixed(2));
+      await cpuSeconds(frames.slice(0, 8), settings, backgrounds);
+      const seconds = await cpuSeconds(frames, settings, backgrounds);
+      const { age } = await evaluate(backgrounds, { gt, threads: 1 });
+      rows[index].push(seconds.toFixed(2), age.toFixed(2));
     }
   }
   printTable('Methods', ['`--method`', ...clips.flatMap(({ name }) => [`${name}, CPU s`, 'AGE'])], rows);
