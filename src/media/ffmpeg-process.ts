@@ -14,7 +14,7 @@ const PREFIX = /^((?:\[[^\]]* @ [^\]]*\] )*)\[(panic|fatal|error|warning|info)\]
 /** ffmpeg's exit status after it has caught a signal. A shell in between reports a signal as 128 plus its number. */
 const isSignalStatus = (status: number): boolean => status === 255 || (status > 128 && status < 144);
 
-export function parseLogLine(line: string): LogLine {
+function parseLogLine(line: string): LogLine {
   const [prefix = '', origins = '', level = 'info'] = PREFIX.exec(line) ?? [];
   return {
     origin: /\[([^\]]*) @ [^\]]*\] $/.exec(origins)?.[1] ?? '',

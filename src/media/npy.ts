@@ -37,7 +37,7 @@ const GETTERS = {
 } satisfies Record<string, Getter>;
 
 /** NumPy's code for a type: its kind, and its size in bytes. */
-export type NpyType = keyof typeof GETTERS;
+type NpyType = keyof typeof GETTERS;
 
 export interface NpyHeader {
   type: NpyType;

@@ -13,17 +13,17 @@ export { ClosedPipeError } from './faults.js';
 export type { VideoSpec, VideoWriter };
 
 /**
- * `alpha`: a foreground is transparent outside the mask. `lossless`: a background comes back exactly.
- * `rgb`: colour is stored as RGB, so pictures are best given that way. `folder`: the path names a folder of images.
+ * `lossless`: a background comes back exactly. `rgb`: colour is stored as RGB, so pictures are best given that way.
+ * `folder`: the path names a folder of images.
  */
 export const VIDEO_FORMATS = {
-  '.mp4': { alpha: false, lossless: false, rgb: false, folder: false },
-  '.mkv': { alpha: false, lossless: true, rgb: true, folder: false },
-  '.webm': { alpha: true, lossless: false, rgb: false, folder: false },
-  '.mov': { alpha: true, lossless: false, rgb: false, folder: false },
-  '.y4m': { alpha: false, lossless: true, rgb: false, folder: false },
-  '.npy': { alpha: false, lossless: true, rgb: true, folder: false },
-  '.png': { alpha: true, lossless: true, rgb: true, folder: true },
+  '.mp4': { lossless: false, rgb: false, folder: false },
+  '.mkv': { lossless: true, rgb: true, folder: false },
+  '.webm': { lossless: false, rgb: false, folder: false },
+  '.mov': { lossless: false, rgb: false, folder: false },
+  '.y4m': { lossless: true, rgb: false, folder: false },
+  '.npy': { lossless: true, rgb: true, folder: false },
+  '.png': { lossless: true, rgb: true, folder: true },
 } as const;
 
 export type VideoExtension = keyof typeof VIDEO_FORMATS;

@@ -24,7 +24,7 @@ export function hasReached(position: Position, index: number, time: number): boo
 }
 
 /** The places of the first and the excluded last frame, among `count` that come at a steady rate. */
-export function selectedRange({ start, end }: Selection, count: number, fps: number): [first: number, end: number] {
+function selectedRange({ start, end }: Selection, count: number, fps: number): [first: number, end: number] {
   const place = (position: Position): number =>
     Math.min(
       count,

@@ -14,7 +14,7 @@ import { isClipped, needsMeasuring, peakOf, scalingNotice, whiteFor } from './wh
 /** Files are read without waiting, but pipes and signals get a turn this often. */
 const TURN_MILLISECONDS = 5;
 
-export interface InputFacts {
+interface InputFacts {
   /** What messages call the input. */
   name: string;
   rereadable: boolean;

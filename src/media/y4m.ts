@@ -6,7 +6,7 @@ import { toRatio } from './ratio.js';
 export const Y4M_SIGNATURE = 'YUV4MPEG2 ';
 export const Y4M_FRAME = 'FRAME';
 
-export interface Y4mHeader {
+interface Y4mHeader {
   /** Undefined for a colour space that only ffmpeg knows. */
   format?: RawFormat;
   fps?: number;

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { openVideoWriter, VIDEO_FORMATS, writeImage } from '../../dist/media/output.js';
+import { openVideoWriter, writeImage } from '../../dist/media/output.js';
 import {
   colourFrames,
   createContext,
@@ -80,26 +80,23 @@ describe('what ffmpeg reads back', () => {
     }
   });
 
-  test.each(Object.keys(VIDEO_FORMATS).filter((key) => VIDEO_FORMATS[key].alpha))(
-    '%s has transparency',
-    async (extension) => {
-      const alphas = odd.map(maskOf);
-      const { path } = await write(`alpha${extension}`, odd, { kind: 'foreground', alphas });
-      const rgba = decode(path, 'rgba', ...(extension === '.webm' ? ['-c:v', 'libvpx-vp9'] : []));
-      expect(
-        meanError(
-          rgba.filter((_, at) => at % 4 === 3),
-          joined(alphas),
-        ),
-      ).toBeLessThan(1);
-      expect(
-        meanError(
-          rgba.filter((_, at) => at % 4 < 3),
-          joined(odd),
-        ),
-      ).toBeLessThan(4);
-    },
-  );
+  test.each(['.webm', '.mov', '.png'])('%s has transparency', async (extension) => {
+    const alphas = odd.map(maskOf);
+    const { path } = await write(`alpha${extension}`, odd, { kind: 'foreground', alphas });
+    const rgba = decode(path, 'rgba', ...(extension === '.webm' ? ['-c:v', 'libvpx-vp9'] : []));
+    expect(
+      meanError(
+        rgba.filter((_, at) => at % 4 === 3),
+        joined(alphas),
+      ),
+    ).toBeLessThan(1);
+    expect(
+      meanError(
+        rgba.filter((_, at) => at % 4 < 3),
+        joined(odd),
+      ),
+    ).toBeLessThan(4);
+  });
 
   test('.mp4 is what browsers play, padded to an even size with a warning', async () => {
     const { path, warnings } = await write('odd.mp4', odd, { pixelAspect: 4 / 3 });

@@ -3,7 +3,7 @@ import { type ByteReader, FileReader } from '../byte-reader.js';
 import { CUT_SHORT } from '../faults.js';
 
 /** The bytes of each frame in a stream: loaded if they are wanted, and passed over if not. */
-export interface FrameData {
+interface FrameData {
   load(into: Uint8Array): Promise<boolean>;
   /** Moves past the current frame, whether or not it was loaded. Gives false if it was cut short. */
   pass(): Promise<boolean>;

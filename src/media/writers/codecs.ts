@@ -1,7 +1,7 @@
 import type { Packing } from './packing.js';
 import type { VideoSpec } from './video-writer.js';
 
-export type EncodedExtension = '.mp4' | '.mkv' | '.webm' | '.mov';
+type EncodedExtension = '.mp4' | '.mkv' | '.webm' | '.mov';
 
 export interface Codec {
   packing: Packing;
