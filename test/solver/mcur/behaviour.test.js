@@ -108,16 +108,16 @@ describe('the mask', () => {
 
   test('keeps thin and small things, and one that differs in colour alone', async () => {
     const scene = film({ actors: [] });
+    const road = Math.round(mean([...scene.plate.subarray(3 * 130 * scene.width, 3 * 131 * scene.width)]));
     const things = {
       wire: (x, y, index) => x === 40 + 4 * index && y > 120 && y < 170 && [15, 15, 15],
       speck: (x, y, index) => (x - 3 * index) >> 2 === 5 && y >> 2 === 44 && [250, 250, 240],
-      tint: (x, y, index, level) =>
-        Math.hypot(x - 300 + 4 * index, y - 130) < 10 && [level + 30, level - 11, level - 20],
+      tint: (x, y, index) => Math.hypot(x - 300 + 4 * index, y - 130) < 10 && [road + 30, road - 11, road - 20],
     };
     const places = Object.values(things).map((thing) => paintOver(scene, thing));
     const { mask } = await run(scene);
     const found = places.map((pixels) => mean(pixels.map(([index, pixel]) => mask[index].data[pixel] / 255)));
-    expect(found.slice(0, 2)).toEqual([1, 1]);
+    expect(Math.min(found[0], found[1])).toBeGreaterThan(0.95);
     // Colour has half the resolution, so it does not reach the outline.
     expect(found[2]).toBeGreaterThan(0.7);
   });

@@ -57,12 +57,12 @@ export function reframe(scene, margin, offsetAt) {
   return { width, height, shots, plate: crop(scene.plate, [0, 0]) };
 }
 
-/** Paints the pixels for which `colourAt(x, y, index, red)` gives a colour, and lists them as [index, pixel]. */
+/** Paints the pixels for which `colourAt(x, y, index)` gives a colour, and lists them as [index, pixel]. */
 export function paintOver({ width, height, shots }, colourAt) {
   const painted = [];
   shots.forEach(({ input }, index) => {
     for (let pixel = 0; pixel < width * height; pixel++) {
-      const colour = colourAt(pixel % width, Math.floor(pixel / width), index, input[3 * pixel]);
+      const colour = colourAt(pixel % width, Math.floor(pixel / width), index);
       if (!colour) continue;
       input.set(Uint8ClampedArray.from(colour), 3 * pixel);
       painted.push([index, pixel]);
