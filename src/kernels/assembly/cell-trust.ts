@@ -1,6 +1,6 @@
 // Decides in which cells the measured gain is light, and in which it is an object. `light` and `facts` are as
 // `measureCells` writes them.
-import { coloursDiffer } from './lib/cells';
+import { anyBeyond } from './lib/cells';
 
 // What a cell's own pixels say, and then what its neighbours make of that.
 const HIDDEN: u8 = 0;
@@ -12,6 +12,8 @@ const RECOGNISED: u8 = 3;
 const SMOOTH_STEP: f32 = 0.1;
 /** How much more is allowed along a slope, and at the plate's own edges, where cameras' tone curves make steps. */
 const STEEPEST: f32 = 0.15;
+/** Light changes its colour from place to place far less than its strength. */
+const HUE_SHARE: f32 = 0.5;
 /** A plane that rises by 1 over a cell has this std within it. */
 const TILT_OF_SLOPE: f32 = 0.2795;
 /** Levels of error in a cell's mean, which weigh more in the logarithm of a dark cell. */
@@ -21,7 +23,9 @@ function stepsApart(light: usize, allowances: usize, kinds: usize, a: i32, b: i3
   const first = load<f32>(allowances + 4 * a);
   const second = load<f32>(allowances + 4 * b);
   const proven = load<u8>(kinds + a) == RECOGNISED || load<u8>(kinds + b) == RECOGNISED;
-  return coloursDiffer(v128.load(light + 16 * a), v128.load(light + 16 * b), first > second == proven ? first : second);
+  const limit = select<f32>(first, second, first > second == proven);
+  const step = f32x4.sub(v128.load(light + 16 * a), v128.load(light + 16 * b));
+  return anyBeyond(step, limit) || anyBeyond(f32x4.sub(step, f32x4.shuffle(step, step, 1, 2, 0, 3)), HUE_SHARE * limit);
 }
 
 function markBorder(light: usize, allowances: usize, kinds: usize, a: i32, b: i32): void {

@@ -12,7 +12,7 @@ export function dotQuads(a: v128, b: v128): v128 {
   return i32x4.add(even, i32x4.dot_i16x8_s(i16x8.shr_u(a, 8), i16x8.shr_u(b, 8)));
 }
 
-/** Whether two float lanes differ by more than `limit` in any of the first three. */
-export function coloursDiffer(a: v128, b: v128, limit: f32): bool {
-  return (i32x4.bitmask(f32x4.gt(f32x4.abs(f32x4.sub(a, b)), f32x4.splat(limit))) & 7) != 0;
+/** Whether any of the first three float lanes is beyond ±`limit`. */
+export function anyBeyond(values: v128, limit: f32): bool {
+  return (i32x4.bitmask(f32x4.gt(f32x4.abs(values), f32x4.splat(limit))) & 7) != 0;
 }
