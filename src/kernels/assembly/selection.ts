@@ -8,7 +8,8 @@ function blend(before: v128, here: v128, after: v128): v128 {
 
 /**
  * The mean of |a − b| in each cell of 4 × 4 pixels over all planes, then blurred by 1 2 1 each way with the edges
- * repeated, as float32. `scratch` holds 4 · (columns + 8) · (rows + 1) bytes.
+ * repeated, but at most 1.5 times the cell's own mean, as float32.
+ * `scratch` holds 4 · (columns + 8) · (rows + 1) bytes.
  */
 export function cellDistances(
   a: usize,
@@ -42,10 +43,9 @@ export function cellDistances(
     store<f32>(line - 4, load<f32>(line));
     store<f32>(line + width, load<f32>(line + width - 4));
     for (let x = 0; x < width; x += 16) {
-      v128.store(
-        out + x,
-        f32x4.mul(blend(v128.load(line + x - 4), v128.load(line + x), v128.load(line + x + 4)), scale),
-      );
+      const wide = blend(v128.load(line + x - 4), v128.load(line + x), v128.load(line + x + 4));
+      const own = f32x4.mul(v128.load(scratch + row * width + x), f32x4.splat(16 * 1.5));
+      v128.store(out + x, f32x4.mul(f32x4.pmin(wide, own), scale));
     }
   }
 }
@@ -173,8 +173,8 @@ export function chooseNearest(
   }
 }
 
-/** For each cell, the first of `count` samples with the most `votes`, as an integer. Each has `cells` float32. */
-export function mostVoted(votes: usize, cells: i32, count: i32, out: usize): void {
+/** For each cell, the first of `count` samples with the most `votes`, as an integer, and those votes, as float32. */
+export function mostVoted(votes: usize, cells: i32, count: i32, out: usize, outVotes: usize): void {
   for (let cell = 0; cell < cells; cell += 4) {
     let most = v128.load(votes + 4 * cell);
     let best = i32x4.splat(0);
@@ -184,6 +184,25 @@ export function mostVoted(votes: usize, cells: i32, count: i32, out: usize): voi
       most = f32x4.pmax(most, own);
     }
     storeUpTo(out + 4 * cell, best, 4 * (cells - cell));
+    storeUpTo(outVotes + 4 * cell, most, 4 * (cells - cell));
+  }
+}
+
+/** For each of `cells` float32 distances: a byte of `marks` is 1 if it is within `near`, and its vote 0 within `far`. */
+export function claimSamples(distances: usize, cells: i32, near: f32, far: f32, marks: usize, votes: usize): void {
+  for (let cell = 0; cell < cells; cell++) {
+    const distance = load<f32>(distances + 4 * cell);
+    store<u8>(marks + cell, i32(distance <= near));
+    store<f32>(votes + 4 * cell, select<f32>(0, load<f32>(votes + 4 * cell), distance <= far));
+  }
+}
+
+/** Copies one cell of 4 × 4 pixels in every plane. Cells are numbered by rows. */
+export function copyCell(from: usize, into: usize, width: i32, height: i32, channels: i32, cell: i32): void {
+  const corner = 4 * ((cell / (width >> 2)) * width + (cell % (width >> 2)));
+  for (let line = 0; line < 4 * channels; line++) {
+    const at = corner + ((line >> 2) * height + (line & 3)) * width;
+    store<u32>(into + at, load<u32>(from + at));
   }
 }
 

@@ -78,12 +78,17 @@ test('a sloping light is measured around a plain object, and carried on behind i
 
 test('distances by cell are blurred means', () => {
   const [a, b, out] = [noise(3 * PIXELS), noise(3 * PIXELS), floats(CELLS + 4)];
+  times(3, (channel) => inCell(5, 2 + channel * ROWS, (pixel) => (a[pixel] = b[pixel] ^ 1)));
   kernels.cellDistances(at(a), at(b), COLUMNS, ROWS, 3, at(out), scratch);
   const own = (column, row) =>
     mean(times(3, (channel) => inCell(column, row + channel * ROWS, (pixel) => Math.abs(a[pixel] - b[pixel]))).flat());
   const read = sampler(image(COLUMNS, ROWS, own), COLUMNS, ROWS);
   const blurred = (x, y) => sum(square(1, (dx, dy) => ((2 - dx * dx) * (2 - dy * dy) * read(x + dx, y + dy)) / 16));
-  expectNear(out.subarray(0, CELLS), image(COLUMNS, ROWS, blurred), 1e-3);
+  expectNear(
+    out.subarray(0, CELLS),
+    image(COLUMNS, ROWS, (x, y) => Math.min(blurred(x, y), 1.5 * read(x, y))),
+    1e-3,
+  );
 });
 
 test('samples are ranked, voted on and chosen cell by cell', () => {
@@ -102,7 +107,12 @@ test('samples are ranked, voted on and chosen cell by cell', () => {
     least,
     times(CELLS, (cell) => ascending(ofCell(cell))[2]),
   );
-  kernels.mostVoted(at(distances), CELLS, count, at(winners));
+  const most = floats(CELLS);
+  kernels.mostVoted(at(distances), CELLS, count, at(winners), at(most));
+  expectNear(
+    most,
+    times(CELLS, (cell) => Math.max(...ofCell(cell))),
+  );
   expectNear(
     winners,
     times(CELLS, (cell) => ofCell(cell).indexOf(Math.max(...ofCell(cell)))),
@@ -118,6 +128,21 @@ test('samples are ranked, voted on and chosen cell by cell', () => {
   expect(kernels.lowQuantile(at(distances), CELLS, 0.3, scratch)).toBeCloseTo(
     ascending([...distances.subarray(0, CELLS)])[Math.floor(0.3 * CELLS)],
     1,
+  );
+});
+
+test('a look claims the samples near it, and is copied cell by cell', () => {
+  const [distances, marks, votes] = [floats(CELLS, uniform), bytes(CELLS), floats(CELLS, () => 2)];
+  kernels.claimSamples(at(distances), CELLS, 0.25, 0.5, at(marks), at(votes));
+  expectNear(
+    [...marks, ...votes],
+    [...distances.map((distance) => distance <= 0.25), ...distances.map((distance) => 2 * (distance > 0.5))],
+  );
+  const [from, into] = [noise(3 * PIXELS), bytes(3 * PIXELS)];
+  kernels.copyCell(at(from), at(into), WIDTH, HEIGHT, 3, 2 * COLUMNS + 5);
+  expectNear(
+    into,
+    image(WIDTH, 3 * HEIGHT, (x, y, pixel) => (x >> 2 === 5 && (y % HEIGHT) >> 2 === 2 ? from[pixel] : 0)),
   );
 });
 

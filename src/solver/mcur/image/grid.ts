@@ -52,6 +52,18 @@ export function gridFor(format: FrameFormat, cell?: number): Grid {
   };
 }
 
+/** The cells that touch `cell`, at a side or a corner. */
+export function neighbours({ columns, rows }: Grid, cell: number): number[] {
+  const [column, row] = [cell % columns, Math.floor(cell / columns)];
+  const found: number[] = [];
+  for (let y = Math.max(0, row - 1); y < Math.min(rows, row + 2); y++) {
+    for (let x = Math.max(0, column - 1); x < Math.min(columns, column + 2); x++) {
+      if (x !== column || y !== row) found.push(y * columns + x);
+    }
+  }
+  return found;
+}
+
 /** Halves `planes` the given number of times, at least once, ending in `into`. */
 function reduce(heap: Heap, planes: Planes, halvings: number, into: Planes): Planes {
   for (let step = 1; step < halvings; step++) planes = halvePlanes(heap, planes);

@@ -1,127 +1,68 @@
-// Finds, cell by cell, the look that the samples return to most often. Passers-by never agree with one another, so it
-// is the empty scene even where that is in view for much less than half of the time.
-import type { Heap } from '../../../kernels/heap.js';
-import { type Grid, THUMBNAIL_CELL } from '../image/grid.js';
-import { copyBlock, planeAddress, type Planes } from '../image/planes.js';
-import { clamp } from '../statistics.js';
-import { cellDistances, type Choice, member, type Stack } from './samples.js';
+// Finds, cell by cell, the looks that the samples return to most often. Passers-by seldom agree with one another, so
+// the empty scene is among them even where it is in view for much less than half of the time.
+import type { Address, Heap } from '../../../kernels/heap.js';
+import type { Grid } from '../image/grid.js';
+import { type Planes, shiftPlanes, temporaryPlanes } from '../image/planes.js';
+import { growScene, type Looks } from './growth.js';
+import type { Scales } from './nearness.js';
+import { cellDistances, copyCell, member, type Stack } from './samples.js';
 
-/** The tolerance is this many times the usual distance between quiet cells, plus these levels in a bright picture. */
-const NOISE_TOLERANCE = 1.5;
-const LEAST_TOLERANCE = 1.5;
-const QUIET_SHARE = 0.35;
-const MOST_PAIRS = 48;
 /** Samples close in time agree on anything slow, so their word counts in full only from this share of all apart. */
 const NEIGHBOUR_SPAN = 0.125;
+const LOOKS_PER_CELL = 4;
+/** In tolerances: samples this near to a look show it, and those further off than `DISTINCT` may show another. */
+const SHOWING = 1.5;
+const DISTINCT = 3;
 
-/** The sizes of differences in one video, in levels. */
-export interface Scales {
-  /** 1 in a well exposed picture, and less in a dark one. */
-  exposure: number;
-  /** How far two thumbnails of the empty scene may be apart in a cell. */
-  tolerance: number;
-}
-
-export function exposureOf(heap: Heap, thumbnail: Planes): number {
-  const pixels = heap.u8(planeAddress(thumbnail, thumbnail.channels >> 1), thumbnail.width * thumbnail.height);
-  const counts = new Int32Array(256);
-  for (let at = 0; at < pixels.length; at += 3) counts[pixels[at]] += 3;
-  let level = 255;
-  for (let above = counts[level]; above < 0.1 * pixels.length; above += counts[level]) level--;
-  return clamp(level / 200, 0.1, 1);
-}
-
-/** A crowd leaves few cells empty in both of two samples, so each cell is judged by the pairs that suit it best. */
-export function measureScales(heap: Heap, grid: Grid, stack: Stack, typical: Planes): Scales {
-  const exposure = exposureOf(heap, typical);
-  const { cells } = grid;
-  const pairs = Math.min(stack.count, MOST_PAIRS);
-  return heap.scope(() => {
-    const [distances, least] = [heap.temporary(4 * cells * pairs), heap.temporary(4 * cells)];
-    for (let pair = 0; pair < pairs; pair++) {
-      const first = Math.floor((pair * stack.count) / pairs);
-      const second = (first + Math.ceil(stack.count / 8) + (pair % 4) * (stack.count >> 4)) % stack.count;
-      cellDistances(heap, grid, member(stack, first), member(stack, second), distances + 4 * cells * pair);
-    }
-    heap.kernels.leastDistances(distances, cells, pairs, pairs >= 12 ? 2 : 0, least);
-    const quiet = heap.kernels.lowQuantile(least, cells, QUIET_SHARE, heap.temporary(4096));
-    return { exposure, tolerance: NOISE_TOLERANCE * quiet + LEAST_TOLERANCE * exposure };
-  });
-}
-
-/** Pieces `into` together from the sample with the most agreement in each cell. */
-export function mostAgreed(heap: Heap, grid: Grid, stack: Stack, scales: Scales, into: Planes): void {
-  const { cells, columns } = grid;
+/** How well the others agree with each sample in each cell, as float32. */
+function countVotes(heap: Heap, grid: Grid, stack: Stack, tolerance: number): Address {
   const { count } = stack;
-  heap.scope(() => {
-    const votes = heap.temporary(4 * cells * count);
-    const [distances, winners] = [heap.temporary(4 * cells), heap.temporary(4 * cells)];
-    heap.kernels.fillBytes(votes, 0, 4 * cells * count);
-    for (let first = 0; first < count; first++) {
-      for (let second = first + 1; second < count; second++) {
-        const weight = Math.min(1, (second - first) / (NEIGHBOUR_SPAN * count));
-        cellDistances(heap, grid, member(stack, first), member(stack, second), distances);
-        heap.kernels.addAgreement(
-          distances,
-          scales.tolerance,
-          cells,
-          weight,
-          votes + 4 * cells * first,
-          votes + 4 * cells * second,
-        );
-      }
+  const step = 4 * grid.cells;
+  const [votes, distances] = [heap.temporary(count * step), heap.temporary(step)];
+  heap.kernels.fillBytes(votes, 0, count * step);
+  for (let first = 0; first < count; first++) {
+    for (let second = first + 1; second < count; second++) {
+      const weight = Math.min(1, (second - first) / (NEIGHBOUR_SPAN * count));
+      cellDistances(heap, grid, member(stack, first), member(stack, second), distances);
+      heap.kernels.addAgreement(distances, tolerance, grid.cells, weight, votes + first * step, votes + second * step);
     }
-    heap.kernels.mostVoted(votes, cells, count, winners);
-    for (const [cell, best] of heap.i32(winners, cells).entries()) {
-      const [x, y] = [THUMBNAIL_CELL * (cell % columns), THUMBNAIL_CELL * Math.floor(cell / columns)];
-      copyBlock(heap, member(stack, best), into, x, y, THUMBNAIL_CELL);
-    }
-  });
+  }
+  return votes;
 }
 
-export interface Nearness {
-  slack: number;
-  /** In tolerances. Where no sample comes this near, the guide is taken to be hidden throughout. */
-  ceiling: number;
+function piece(heap: Heap, stack: Stack, sampleOf: (cell: number) => number, cells: number, into: Planes): Planes {
+  const members = Array.from({ length: stack.count }, (_, sample) => member(stack, sample));
+  for (let cell = 0; cell < cells; cell++) copyCell(heap, members[sampleOf(cell)], into, cell);
+  return into;
 }
 
-/** For the plate, where a few clean samples are better than many doubtful ones. */
-export const ALIKE: Nearness = { slack: 1.5, ceiling: Infinity };
-/** For the noise, which has to see a branch in every position. */
-export const ROUGHLY_ALIKE: Nearness = { slack: 2.5, ceiling: 3 };
-
-/**
- * Chooses, in each cell, the samples that look like `guide`: those within `slack` times the distance of the
- * third nearest, plus as many tolerances. Leaves and water keep every sample some way off, and widen the choice.
- */
-export function chooseNear(
-  heap: Heap,
-  grid: Grid,
-  stack: Stack,
-  guide: Planes,
-  scales: Scales,
-  { slack, ceiling }: Nearness,
-  choice = heap.temporary(stack.count * grid.cells),
-): Choice {
+/** Takes the look with the most votes in each cell, and strikes out the votes of all that are like it. */
+function takeLooks(heap: Heap, grid: Grid, stack: Stack, tolerance: number, votes: Address): Looks {
   const { cells } = grid;
   const { count } = stack;
+  const samples = heap.i32(heap.temporary(4 * cells), cells);
+  const [support, texture] = [0, 1].map(() => heap.f32(heap.temporary(4 * cells), cells));
+  const shown = heap.u8(heap.temporary(cells * count), cells * count);
+  heap.kernels.mostVoted(votes, cells, count, samples.byteOffset, support.byteOffset);
   heap.scope(() => {
-    const distances = heap.temporary(4 * cells * count);
+    const looks = piece(heap, stack, (cell) => samples[cell], cells, temporaryPlanes(heap, grid.thumbnail));
+    cellDistances(heap, grid, looks, shiftPlanes(heap, looks, { x: 16, y: 16 }), texture.byteOffset);
+    const distances = heap.temporary(4 * cells);
     for (let sample = 0; sample < count; sample++) {
-      cellDistances(heap, grid, member(stack, sample), guide, distances + 4 * cells * sample);
+      cellDistances(heap, grid, member(stack, sample), looks, distances);
+      const [own, marks] = [votes + 4 * cells * sample, shown.byteOffset + cells * sample];
+      heap.kernels.claimSamples(distances, cells, SHOWING * tolerance, DISTINCT * tolerance, marks, own);
     }
-    const least = heap.temporary(4 * cells);
-    heap.kernels.leastDistances(distances, cells, count, count >= 12 ? 2 : 0, least);
-    heap.kernels.chooseNearest(
-      distances,
-      least,
-      cells,
-      count,
-      slack,
-      scales.tolerance,
-      ceiling * scales.tolerance,
-      choice,
-    );
   });
-  return choice;
+  return { samples, support, texture, shown };
+}
+
+/** Pieces `into` together from the samples that show the empty scene. */
+export function mostAgreed(heap: Heap, grid: Grid, stack: Stack, { tolerance }: Scales, into: Planes): void {
+  heap.scope(() => {
+    const votes = countVotes(heap, grid, stack, tolerance);
+    const looks = Array.from({ length: LOOKS_PER_CELL }, () => takeLooks(heap, grid, stack, tolerance, votes));
+    const chosen = growScene(grid, looks);
+    piece(heap, stack, (cell) => looks[chosen[cell]].samples[cell], grid.cells, into);
+  });
 }

@@ -7,7 +7,8 @@ import { allocatePlanes, copyPlanes, inLayout, type Planes, readRows } from '../
 import { allocateMargins, updateMargins } from '../mask/margins.js';
 import { edgeBytes, shiftReference } from '../shake/shift.js';
 import { bandCount, composeBand } from './compose.js';
-import { ALIKE, chooseNear, measureScales, mostAgreed, ROUGHLY_ALIKE, type Scales } from './consensus.js';
+import { ALIKE, chooseNear, measureScales, ROUGHLY_ALIKE, type Scales } from './nearness.js';
+import { mostAgreed } from './consensus.js';
 import { removeGhosts, TRIALS } from './ghosts.js';
 import { medianThumbnail, member, type Stack } from './samples.js';
 import { allocateNoise, describePlate, type Scene } from './scene.js';

@@ -4,7 +4,7 @@ import type { Heap } from '../../../kernels/heap.js';
 import { findRegions, type Regions, sumOverRegions } from '../../regions.js';
 import { close } from '../image/morphology.js';
 import { planeAddress, type Planes } from '../image/planes.js';
-import type { Scales } from './consensus.js';
+import type { Scales } from './nearness.js';
 
 /** A pixel shows something else when it is off by this many tolerances, plus a trial's `levels`. */
 const CHANGE_TOLERANCES = 2;

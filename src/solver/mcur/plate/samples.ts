@@ -55,7 +55,7 @@ export function unlightThumbnail(heap: Heap, grid: Grid, planes: Planes, logGain
   return relight(heap, grid, { planes, firstRow: 0, cell: THUMBNAIL_CELL }, logGains, -1, into);
 }
 
-/** The mean difference in each cell and its neighbours, as float32. */
+/** The mean difference about each cell, as float32. Neighbours steady it, but cannot hide a cell that is seen clear. */
 export function cellDistances(
   heap: Heap,
   grid: Grid,
@@ -119,4 +119,9 @@ export function medianThumbnail(heap: Heap, grid: Grid, stack: Stack, choice: Ch
 
 export function member(stack: Stack, index: number): Planes {
   return nthPlanes(stack.first, index);
+}
+
+/** Copies one cell between two thumbnails. */
+export function copyCell(heap: Heap, from: Planes, into: Planes, cell: number): void {
+  heap.kernels.copyCell(from.address, into.address, from.width, from.height, from.channels, cell);
 }

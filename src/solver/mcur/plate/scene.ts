@@ -4,7 +4,7 @@ import { allocatePlanes, halfSize, type Planes, writeFrame } from '../image/plan
 import type { Margins } from '../mask/margins.js';
 import { edgeBytes, type ShiftReference, shiftReference } from '../shake/shift.js';
 import type { NoiseMaps } from './compose.js';
-import { exposureOf, type Scales } from './consensus.js';
+import { exposureOf, type Scales } from './nearness.js';
 
 /** The empty scene in steady coordinates and even light, with all that is derived from it. */
 export interface Scene {

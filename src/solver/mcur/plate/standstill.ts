@@ -1,7 +1,7 @@
 import type { Heap } from '../../../kernels/heap.js';
-import { type Grid, THUMBNAIL_CELL } from '../image/grid.js';
-import { allocatePlanes, copyBlock, copyPlanes, type Planes, temporaryPlanes } from '../image/planes.js';
-import { cellDistances } from './samples.js';
+import { type Grid, neighbours } from '../image/grid.js';
+import { allocatePlanes, copyPlanes, type Planes, temporaryPlanes } from '../image/planes.js';
+import { cellDistances, copyCell } from './samples.js';
 
 const UNCHANGED = -1;
 /** A new look may be hidden by passers-by for this share of its age without starting over. */
@@ -40,8 +40,7 @@ export class Standstill {
         if (fromPlate[cell] <= tolerance) since[cell] = UNCHANGED;
         else if (timed && (holds || hidden[cell] + frames <= HIDDEN_SHARE * (now - since[cell]))) {
           hidden[cell] = holds ? 0 : hidden[cell] + frames;
-          const [x, y] = [THUMBNAIL_CELL * (cell % grid.columns), THUMBNAIL_CELL * Math.floor(cell / grid.columns)];
-          copyBlock(heap, this.look, look, x, y, THUMBNAIL_CELL);
+          copyCell(heap, this.look, look, cell);
         } else {
           since[cell] = now - frames / 2;
           hidden[cell] = 0;
@@ -56,18 +55,13 @@ export class Standstill {
    * Their quiet neighbours go with them: a corner of the thing, left behind alone, would be too faint to be timed.
    */
   settled(now: number, frames: number): Map<number, number> {
-    const { columns, rows } = this.grid;
     const hasLasted = (cell: number, least: number): boolean =>
       this.since[cell] !== UNCHANGED && now - this.since[cell] >= least && this.hidden[cell] === 0;
     const cells = new Map<number, number>();
     this.since.forEach((since, cell) => {
       if (!hasLasted(cell, frames)) return;
-      const [column, row] = [cell % columns, Math.floor(cell / columns)];
-      for (let y = Math.max(0, row - 1); y < Math.min(rows, row + 2); y++) {
-        for (let x = Math.max(0, column - 1); x < Math.min(columns, column + 2); x++) {
-          const next = y * columns + x;
-          if (this.since[next] === UNCHANGED || hasLasted(next, frames / 2)) cells.set(next, since);
-        }
+      for (const next of [cell, ...neighbours(this.grid, cell)]) {
+        if (this.since[next] === UNCHANGED || hasLasted(next, frames / 2)) cells.set(next, since);
       }
     });
     return cells;

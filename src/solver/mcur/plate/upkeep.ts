@@ -8,7 +8,7 @@ import { updateMargins } from '../mask/margins.js';
 import { steadyThumbnail } from '../shake/shift.js';
 import { spreadOver } from '../statistics.js';
 import { bandCount, composeBand, type NoiseMaps } from './compose.js';
-import { chooseNear, ROUGHLY_ALIKE } from './consensus.js';
+import { chooseNear, ROUGHLY_ALIKE } from './nearness.js';
 import { findGhosts, forEachGhostRun, TRIALS } from './ghosts.js';
 import { LastingPlate } from './lasting.js';
 import {
