@@ -8,7 +8,7 @@ function blend(before: v128, here: v128, after: v128): v128 {
 
 /**
  * The mean of |a − b| in each cell of 4 × 4 pixels over all planes, then blurred by 1 2 1 each way with the edges
- * repeated, but at most 1.5 times the cell's own mean, as float32.
+ * repeated, but at most 1.25 times the cell's own mean, as float32.
  * `scratch` holds 4 · (columns + 8) · (rows + 1) bytes.
  */
 export function cellDistances(
@@ -44,7 +44,7 @@ export function cellDistances(
     store<f32>(line + width, load<f32>(line + width - 4));
     for (let x = 0; x < width; x += 16) {
       const wide = blend(v128.load(line + x - 4), v128.load(line + x), v128.load(line + x + 4));
-      const own = f32x4.mul(v128.load(scratch + row * width + x), f32x4.splat(16 * 1.5));
+      const own = f32x4.mul(v128.load(scratch + row * width + x), f32x4.splat(16 * 1.25));
       v128.store(out + x, f32x4.mul(f32x4.pmin(wide, own), scale));
     }
   }

@@ -86,7 +86,7 @@ test('distances by cell are blurred means', () => {
   const blurred = (x, y) => sum(square(1, (dx, dy) => ((2 - dx * dx) * (2 - dy * dy) * read(x + dx, y + dy)) / 16));
   expectNear(
     out.subarray(0, CELLS),
-    image(COLUMNS, ROWS, (x, y) => Math.min(blurred(x, y), 1.5 * read(x, y))),
+    image(COLUMNS, ROWS, (x, y) => Math.min(blurred(x, y), 1.25 * read(x, y))),
     1e-3,
   );
 });

@@ -22,7 +22,7 @@ const DEEPEST_SHADE = 0.5;
 /** A pixel this many times over its threshold needs no neighbours, so thin and small things survive. */
 const STANDS_ALONE = 2;
 /** For the strip that a shaken camera sees beyond the plate. */
-const UNSEEN_MARGIN = 30;
+const UNSEEN_MARGIN = 60;
 /** The smallest object is the picture's mean side over this, in pixels: 8 at 320 × 240, 41 at 1080p. */
 const SIDE_PER_SMALLEST_AREA = 35;
 
