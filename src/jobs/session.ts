@@ -107,7 +107,7 @@ export class Session {
   }
 
   private counted(source: VideoInput): FrameSource {
-    const { format, fps, expectedFrames } = source;
+    const { format, fps, expectedFrames, skipsFreely } = source;
     let count = 0;
     const read: FrameSource['read'] = async (into) => {
       const stamp = await source.read(into);
@@ -115,7 +115,7 @@ export class Session {
       this.reportProgress();
       return stamp;
     };
-    return { format, fps, expectedFrames, read, close: () => source.close() };
+    return { format, fps, expectedFrames, skipsFreely, read, close: () => source.close() };
   }
 
   private reportProgress(): void {

@@ -54,9 +54,12 @@ export function planRun(job: SolveJob, grid: Grid): Plan {
   // The plate changes between blocks, so they must be short beside the time to absorb.
   const block = whole ?? Math.floor(clamp(Math.min(affordable / 2, absorbFrames / 3), SHORTEST_BLOCK, LONGEST_BLOCK));
   const wished = Math.ceil(clamp(4 * absorbFrames, LONGEST_BLOCK, job.reopen ? FILE_HORIZON : PIPE_HORIZON));
-  const capacity = whole === undefined ? Math.min(affordable, Math.max(wished, 2 * block)) : fewest;
-  const longer = Math.min(wished, job.source.expectedFrames ?? Infinity) > capacity;
-  const scout = job.reopen !== undefined && whole === undefined && longer && capacity < SHORT_LOOK;
+  const { expectedFrames = Infinity, skipsFreely } = job.source;
+  const mayScout = job.reopen !== undefined && whole === undefined;
+  // Memory that is touched for the first time costs more than reading a raw frame again.
+  const useful = mayScout && skipsFreely ? Math.max(MOST_SAMPLES, block) + 1 : Math.max(wished, 2 * block);
+  const capacity = whole === undefined ? Math.min(affordable, useful) : fewest;
+  const scout = mayScout && Math.min(wished, expectedFrames) > capacity && capacity < SHORT_LOOK;
   return {
     capacity,
     horizon: scout ? wished : Math.min(wished, capacity),

@@ -52,7 +52,10 @@ export function subtractUsualLight(heap: Heap, grid: Grid, samples: Sample[], re
     };
     heap.f32(ones, values).fill(1);
     kernels.fillBytes(usual, 0, 4 * values);
-    const weights = weighSamples(samples.map((sample) => compare(sample, Infinity)), readings);
+    const weights = weighSamples(
+      samples.map((sample) => compare(sample, Infinity)),
+      readings,
+    );
     for (const limit of LIMITS) {
       kernels.copyBytes(next, usual, 4 * values);
       samples.forEach((sample, index) => {
