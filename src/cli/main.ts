@@ -4,6 +4,7 @@ import { UsageError } from '../errors.js';
 import { VERSION } from '../version.js';
 import { addCompareCommand } from './compare.js';
 import { addEvalCommand } from './eval.js';
+import { calmCompiler } from './compiler.js';
 import { EXIT, runAndExit } from './exit.js';
 import { addRenderCommand } from './render.js';
 import { addSeparateCommand } from './separate.js';
@@ -43,5 +44,6 @@ async function runCommand(given: string[]): Promise<void> {
 }
 
 export function main(): Promise<never> {
+  calmCompiler();
   return runAndExit(() => runCommand(process.argv.slice(2)));
 }

@@ -15,12 +15,12 @@ export interface FrameSource {
   readonly fps: number;
   /** How many frames are likely to come. Containers lie, so it is a hint for progress and early refusals. */
   readonly expectedFrames?: number;
-  /** Whether passing over a frame costs next to nothing, as in a file of raw frames. */
-  readonly skipsFreely?: boolean;
+  /** Set for compressed video, where even the frames that are not wanted take time to decode. */
+  readonly isCompressed?: boolean;
   /**
-   * Fills `into`, a view of `frameBytes(format)` bytes of the workspace's memory, with the next frame, or without
-   * `into` passes over it. Gives undefined after the last. One call at a time.
+   * Fills `into`, a view of `frameBytes(format)` bytes of the workspace's memory, with the next frame.
+   * Gives undefined after the last. One call at a time.
    */
-  read(into?: Uint8Array): Promise<FrameStamp | undefined>;
+  read(into: Uint8Array): Promise<FrameStamp | undefined>;
   close(): Promise<void>;
 }

@@ -1,6 +1,7 @@
-import type { Picture } from '../frames/picture.js';
+import { frameBytes, type Picture } from '../frames/picture.js';
 import type { FrameSource } from '../frames/source.js';
 import { openFrames, openInput, type VideoInput } from '../media/input.js';
+import { Replay } from '../media/replay.js';
 import type { Pictures } from '../media/sources/memory-source.js';
 import type { TransformName } from '../solver/band.js';
 import type { Method, SolveJob, SolverSettings } from '../solver/method.js';
@@ -27,6 +28,7 @@ export class Session {
   framesDone = 0;
   private framesRead = 0;
   private readonly opened: VideoInput[] = [];
+  private replay?: Replay;
   private method!: Method;
 
   constructor(
@@ -65,6 +67,7 @@ export class Session {
   }
 
   async close(): Promise<void> {
+    this.replay?.close();
     await Promise.allSettled(this.opened.map((source) => source.close()));
   }
 
@@ -74,8 +77,8 @@ export class Session {
     const { workspace, signal, warn } = this.context;
     const budget = new MemoryBudget(this.name, plan.memory, source, outputs, plan.threads, warn);
     const plate = await this.method.solve({
-      source: this.counted(source),
-      reopen: source.rereadable ? async () => this.counted(await this.openSource()) : undefined,
+      source: this.counted(source, (into) => (this.replay ?? source).read(into)),
+      reopen: source.rereadable ? (stride, frames) => this.reopen(stride, frames) : undefined,
       settings: await this.solverSettings(),
       wanted,
       workspace,
@@ -96,26 +99,39 @@ export class Session {
     return plate;
   }
 
-  private async openSource(): Promise<VideoInput> {
+  private async openSource(stride = 1): Promise<VideoInput> {
     const { input, context } = this;
     const { settings } = this.plan;
+    const spacing = stride > 1 ? (stride - 0.5) / this.source.fps : undefined;
+    const selection = { ...settings, step: settings.step * stride, spacing };
     const source = await (typeof input === 'string'
-      ? openInput(input, settings, context)
-      : openFrames(input, settings, context));
+      ? openInput(input, selection, context)
+      : openFrames(input, selection, context));
     this.opened.push(source);
     return source;
   }
 
-  private counted(source: VideoInput): FrameSource {
-    const { format, fps, expectedFrames, skipsFreely } = source;
-    let count = 0;
+  private async reopen(stride: number, frames: number): Promise<FrameSource> {
+    const { source } = this;
+    // A user who sets a limit may be counting the system's cache too.
+    if (stride === 1 && source.isCompressed && this.framesRead === 0 && !this.plan.memory.hard) {
+      this.replay = Replay.open(frames * frameBytes(source.format), source, () => this.openSource());
+      if (this.replay) return { ...this.counted(source, this.replay.record), close: async () => {} };
+    }
+    const again = await this.openSource(stride);
+    return this.counted(again, (into) => again.read(into), stride);
+  }
+
+  private counted(source: VideoInput, next: FrameSource['read'], stride = 1): FrameSource {
+    const { format, fps, expectedFrames, isCompressed } = source;
+    let count = 1 - stride;
     const read: FrameSource['read'] = async (into) => {
-      const stamp = await source.read(into);
-      if (stamp) this.framesRead = Math.max(this.framesRead, ++count);
+      const stamp = await next(into);
+      if (stamp) this.framesRead = Math.max(this.framesRead, (count += stride));
       this.reportProgress();
       return stamp;
     };
-    return { format, fps, expectedFrames, skipsFreely, read, close: () => source.close() };
+    return { format, fps, expectedFrames, isCompressed, read, close: () => source.close() };
   }
 
   private reportProgress(): void {

@@ -9,6 +9,8 @@ export interface Selection {
   /** Excluded. */
   end?: Position;
   step?: number;
+  /** The seconds that `step` comes to. When set, any frames about that far apart will do, which spares decoding. */
+  spacing?: number;
   scale?: number | Size;
   /** The rate of an input that has none. */
   fps?: number;

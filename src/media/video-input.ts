@@ -34,7 +34,7 @@ export class VideoInput implements FrameSource {
   readonly format: FrameFormat;
   readonly fps: number;
   readonly expectedFrames?: number;
-  readonly skipsFreely?: boolean;
+  readonly isCompressed?: boolean;
   /** False for a pipe. */
   readonly rereadable: boolean;
   /** The size before any scaling. */
@@ -70,7 +70,7 @@ export class VideoInput implements FrameSource {
     const size = scaledSize(facts.name, unscaled, selection.scale);
     this.name = facts.name;
     this.rereadable = facts.rereadable;
-    this.skipsFreely = source.skipsFreely;
+    this.isCompressed = source.isCompressed;
     this.format = { ...unscaled, ...size };
     this.sourceSize = { width, height };
     this.pixelAspect = typeof selection.scale === 'object' ? 1 : (source.pixelAspect ?? 1);
@@ -84,7 +84,7 @@ export class VideoInput implements FrameSource {
     if (facts.white !== undefined) this.adoptWhite(source.format, facts.white);
   }
 
-  async read(into?: Uint8Array): Promise<FrameStamp | undefined> {
+  async read(into: Uint8Array): Promise<FrameStamp | undefined> {
     if (this.ended) return undefined;
     try {
       for (let frame; (frame = await this.nextFrame());) {
@@ -93,7 +93,7 @@ export class VideoInput implements FrameSource {
         if (end && hasReached(end, index, time)) break;
         if (start && !hasReached(start, index, time)) continue;
         this.firstIndex ??= index;
-        if ((index - this.firstIndex) % step !== 0 || (into && !(await this.develop(frame, into)))) continue;
+        if ((index - this.firstIndex) % step !== 0 || !(await this.develop(frame, into))) continue;
         this.given++;
         return { number, time };
       }

@@ -43,6 +43,8 @@ export interface DecoderInput {
   /** The input has times of our own making, which need no care. */
   timesAreSound?: boolean;
   frameLimit?: number;
+  /** Give only frames that are this many seconds apart or more, and decode no B-frames. */
+  spacing?: number;
   /** Looks for damage that ffmpeg does not report. Called once the whole input has been decoded. */
   unreportedDamage?: (container: string) => string | undefined;
 }
@@ -58,11 +60,14 @@ export function decoderMemory({ width, height }: { width: number; height: number
 }
 
 function decoderArguments(input: DecoderInput, passthrough: string, threads: number): string[] {
+  const { spacing } = input;
+  const select = spacing ? `select='isnan(prev_selected_t)+gte(abs(t-prev_selected_t),${spacing})',` : '';
   return [
+    spacing ? ['-skip_frame', 'bidir'] : [],
     ['-max_error_rate', '1', '-filter_threads', '1', '-protocol_whitelist', 'file,pipe'],
     ['-threads', `${Math.min(threads, MAX_THREADS)}`, '-max_pixels', `${MAX_PIXELS}`, ...input.args],
     // A capital V leaves out cover art.
-    ['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1', '-vf', FILTERS],
+    ['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1', '-vf', select + FILTERS],
     input.timesAreSound ? ['-copyts'] : [passthrough, 'passthrough'],
     input.frameLimit ? ['-frames:v', `${input.frameLimit}`] : [],
     ['-c:v', 'rawvideo', '-threads', '1', '-enc_time_base', '1:1000000'],

@@ -115,5 +115,5 @@ export async function openNpy(reader: ByteReader, context: MediaContext): Promis
       if (!(await data.pass())) return;
     }
   }
-  return { ...source, skipsFreely: reader instanceof FileReader, frames: frames(), damage: data.damage };
+  return { ...source, frames: frames(), damage: data.damage };
 }

@@ -24,8 +24,7 @@ export interface RawSource {
   count?: number;
   isHdr?: boolean;
   firstFileNumber?: number;
-  /** Whether a frame that is not loaded is not read either. */
-  skipsFreely?: boolean;
+  isCompressed?: boolean;
   /** Frames that the selection leaves out may be missing. A frame need not be loaded. */
   frames: AsyncIterator<RawFrame>;
   /** What is wrong with the part that has been read, if anything. */

@@ -1,6 +1,5 @@
-import { closeSync, constants, fstatSync, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
 import { type ByteReader, FileReader, PEEK_LIMIT } from '../byte-reader.js';
@@ -9,6 +8,7 @@ import { FormatError, onFile } from '../faults.js';
 import { send } from '../ffmpeg-process.js';
 import { NPY_SIGNATURE } from '../npy.js';
 import { PipeReader } from '../pipe-reader.js';
+import { openNameless } from '../replay.js';
 import type { Selection } from '../selection.js';
 import { Y4M_SIGNATURE } from '../y4m.js';
 import { containerDamage } from './container-damage.js';
@@ -57,12 +57,7 @@ async function drain(reader: ByteReader, write: (bytes: Buffer) => Promise<void>
 /** Decodes a pipe from a copy on disk. The copy has no name, so it goes however the run ends. */
 async function openSpooled(reader: ByteReader, selection: Selection, context: MediaContext): Promise<RawSource> {
   const name = `a copy of the piped video in ${tmpdir()}`;
-  const copy = await onFile('write', name, () => {
-    const folder = mkdtempSync(join(tmpdir(), 'mcur-'));
-    const descriptor = openSync(join(folder, 'input'), 'w+');
-    rmSync(folder, { recursive: true });
-    return descriptor;
-  });
+  const copy = await onFile('write', name, openNameless);
   try {
     await drain(reader, (bytes) => onFile('write', name, () => writeFileSync(copy, bytes)));
     return await openVideo({ args: STDIN_AS_FILE, stdin: copy }, selection, context);
@@ -102,7 +97,7 @@ export async function openStream(input: string, selection: Selection, context: M
       reader.close();
       await video.close();
     };
-    return { ...video, close };
+    return { ...video, close, isCompressed: true };
   } catch (error) {
     reader.close();
     throw error;

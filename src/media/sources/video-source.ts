@@ -34,10 +34,18 @@ async function* withoutTimes(frames: AsyncIterator<RawFrame>): AsyncGenerator<Ra
   for (let step; !(step = await frames.next()).done;) yield { ...step.value, time: undefined };
 }
 
+async function* asEveryNth(frames: AsyncIterable<RawFrame>, step: number): AsyncGenerator<RawFrame> {
+  for await (const frame of frames) yield { ...frame, index: frame.index * step };
+}
+
 /** Anything that ffmpeg decodes. */
 export async function openVideo(input: DecoderInput, selection: Selection, context: MediaContext): Promise<RawSource> {
   const frameLimit = selection.end && 'frame' in selection.end ? selection.end.frame : undefined;
-  const decoder = await openDecoder({ ...input, frameLimit }, context);
+  // Frames that are passed over cannot be counted, so a range of frame numbers needs them all.
+  const spacing = [selection.start, selection.end].some((place) => place && 'frame' in place)
+    ? undefined
+    : selection.spacing;
+  const decoder = await openDecoder({ ...input, frameLimit, spacing }, context);
   const { log, stream } = decoder;
   if (TEXT_CODECS.includes(log.stream?.codec ?? '')) {
     await decoder.close();
@@ -49,5 +57,6 @@ export async function openVideo(input: DecoderInput, selection: Selection, conte
     return { ...decoder, pixelAspect, fps: selection.fps ?? fps, frames: withoutTimes(decoder.frames) };
   }
   const count = log.seconds ? Math.max(1, Math.round(log.seconds * fps)) : undefined;
-  return { ...decoder, pixelAspect, fps, count, frames: withSoundTimes(decoder.frames, fps) };
+  const frames = withSoundTimes(decoder.frames, fps);
+  return { ...decoder, pixelAspect, fps, count, frames: spacing ? asEveryNth(frames, selection.step ?? 1) : frames };
 }

@@ -59,7 +59,6 @@ export async function openY4m(reader: ByteReader, context: MediaContext): Promis
     format,
     ...timing,
     count: reader instanceof FileReader ? Math.floor((reader.size - firstLine.length) / stride) : undefined,
-    skipsFreely: reader instanceof FileReader,
     frames: frames(format),
     damage: () => damage ?? data.damage(),
     close: async () => reader.close(),

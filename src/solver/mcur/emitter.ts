@@ -5,9 +5,9 @@ import { defineTask } from '../../kernels/task.js';
 import type { SolveJob, Wanted } from '../method.js';
 import { drawBackground } from './draw.js';
 import type { Grid } from './image/grid.js';
-import { writeFrame } from './image/planes.js';
+import { type Planes, writeFrame } from './image/planes.js';
 import type { LitFrame } from './light/tracker.js';
-import { findMask, type MaskSettings } from './mask/mask.js';
+import { findMask, type MaskScene, type MaskSettings } from './mask/mask.js';
 import type { Scene } from './plate/scene.js';
 
 /** Where one frame's results go. */
@@ -18,7 +18,8 @@ interface Slot {
 
 interface Finishing {
   grid: Grid;
-  scene: Scene;
+  plate: Planes;
+  maskScene?: MaskScene;
   layout: Layout;
   masking: MaskSettings;
   frames: LitFrame[];
@@ -27,13 +28,12 @@ interface Finishing {
 
 /** Gives the number of foreground pixels. */
 const finishFrame = defineTask(import.meta.url, function finishFrame(heap, job: Finishing, index): number {
-  const { grid, scene } = job;
+  const { grid, maskScene } = job;
   const [frame, slot] = [job.frames[index], job.slots[index]];
-  const background = drawBackground(heap, grid, scene.plate, frame);
-  if (slot.background !== undefined) writeFrame(heap, background, job.layout, slot.background);
-  if (slot.mask === undefined || !scene.noise) return 0;
-  const exposure = Math.min(1, scene.scales.exposure * Math.exp(frame.brightness));
-  return findMask(heap, grid, scene.noise.margins, { ...frame, background, exposure }, job.masking, slot.mask);
+  const { background, mask } = slot;
+  if (background !== undefined)
+    heap.scope(() => writeFrame(heap, drawBackground(heap, grid, job.plate, frame), job.layout, background));
+  return mask === undefined || !maskScene ? 0 : findMask(heap, grid, maskScene, frame, job.masking, mask);
 });
 
 export function backgroundFormat({ width, height, layout }: FrameFormat, wanted: Wanted['background']): FrameFormat {
@@ -70,11 +70,12 @@ export class Emitter {
   async emit(scene: Scene, lit: LitFrame[], stamps: FrameStamp[]): Promise<void> {
     const { job, grid, masking, lanes } = this;
     const idle = !job.wanted.background && !job.wanted.mask;
+    const maskScene = scene.masking;
     let delivering: Promise<void> | undefined;
     for (let first = 0; first < lit.length; first += lanes) {
       const frames = lit.slice(first, first + lanes);
       const slots = this.slots[(first / lanes) % 2];
-      const finishing = { grid, scene, layout: this.format.layout, masking, frames, slots };
+      const finishing = { grid, plate: scene.plate, maskScene, layout: this.format.layout, masking, frames, slots };
       const drawing = idle
         ? []
         : job.timed('mask', () => job.workspace.map(finishFrame, finishing, frames.length, job.signal));

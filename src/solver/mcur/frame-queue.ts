@@ -1,7 +1,6 @@
 import { frameBytes } from '../../frames/picture.js';
 import type { FrameSource, FrameStamp } from '../../frames/source.js';
 import type { Address, Heap } from '../../kernels/heap.js';
-import { spreadOver } from './statistics.js';
 
 export interface HeldFrame {
   address: Address;
@@ -50,30 +49,9 @@ export class FrameQueue {
     this.ended = true;
   }
 
-  /**
-   * Before the first `fill`: reads up to `horizon` frames of another source, and keeps an even spread of at most
-   * twice `most` of them in the idle slots. They are valid until the first `fill`.
-   */
-  async sample(source: FrameSource, horizon: number, most: number): Promise<Address[]> {
-    const spare = [...this.free];
-    const room = Math.min(2 * most, spare.length - 1);
-    // Only a file of raw frames can be relied on for its length. Other spreads are thinned as they grow.
-    const length = source.skipsFreely && source.expectedFrames;
-    const planned = length && new Set(spreadOver([...Array(Math.min(length, horizon)).keys()], Math.min(most, room)));
-    let kept: Address[] = [];
-    for (let index = 0, stride = 1; index < horizon; index++) {
-      const wanted = planned ? planned.has(index) : index % stride === 0;
-      const slot = spare[spare.length - 1];
-      if (!(await source.read(wanted ? this.heap.u8(slot, this.bytes) : undefined))) break;
-      if (!wanted) continue;
-      spare.pop();
-      kept.push(slot);
-      if (kept.length <= room) continue;
-      spare.push(...kept.filter((_, at) => at % 2 === 1));
-      kept = kept.filter((_, at) => at % 2 === 0);
-      stride *= 2;
-    }
-    return kept;
+  /** Others may use them until the first `fill`. The last is the first to be used. */
+  get idleSlots(): Address[] {
+    return [...this.free];
   }
 
   private readOn(): void {

@@ -1,6 +1,5 @@
 // The default method: log(X + c) ≈ log(plate + c) + g(t) + L, where L is a robust *_M-CUR. docs/method.md explains it.
 import { frameBytes, type Picture } from '../../frames/picture.js';
-import type { Address } from '../../kernels/heap.js';
 import { keptBand } from '../band.js';
 import type { Method, SolveJob } from '../method.js';
 import { McurError } from '../../errors.js';
@@ -10,21 +9,12 @@ import { FrameQueue } from './frame-queue.js';
 import { type Grid, gridFor } from './image/grid.js';
 import { type Planes, writeFrame } from './image/planes.js';
 import { LightTracker } from './light/tracker.js';
+import { lookAhead } from './look-ahead.js';
 import { ModelRecorder, renderModel } from './model.js';
 import { type Plan, planRun } from './plan.js';
 import { estimateScene } from './plate/estimate.js';
 import { Upkeep } from './plate/upkeep.js';
 import { spreadOver } from './statistics.js';
-
-/** The frames that the first plate is taken from. */
-async function lookAhead(job: SolveJob, plan: Plan, queue: FrameQueue): Promise<Address[]> {
-  if (plan.scout && job.reopen) {
-    const source = await job.reopen();
-    return queue.sample(source, plan.horizon, plan.samples).finally(() => source.close());
-  }
-  await queue.fill(plan.horizon);
-  return queue.frames.slice(0, plan.horizon).map(({ address }) => address);
-}
 
 /** The user's own matrix must have one column for each frame of the clip. */
 async function checkOwnMatrix(job: SolveJob, plan: Plan, queue: FrameQueue): Promise<void> {
@@ -56,7 +46,9 @@ async function separateBlocks(job: SolveJob, grid: Grid, plan: Plan, queue: Fram
 
   let done = 0;
   for (let last = false; !last;) {
-    await job.timed('decode', () => queue.fill(plan.block + 1, 2 * plan.block));
+    // Frames that need no decoding come at once, and reading them ahead would only take memory.
+    const isAtHand = plan.scout === 'full' && done + 2 * plan.block < plan.horizon;
+    await job.timed('decode', () => queue.fill(plan.block + 1, isAtHand ? 0 : 2 * plan.block));
     last = queue.frames.length <= plan.block;
     const held = queue.frames.slice(0, plan.block);
     const stamps = held.map(({ stamp }) => stamp);

@@ -12,9 +12,9 @@ const MOST_SAMPLES = 80;
 const FILE_HORIZON = 2048;
 /** A pipe is kept waiting for this many frames at most: 12 s of live video. */
 const PIPE_HORIZON = 300;
-/** When memory holds fewer frames than this, reading a file's start twice is worth its time. */
-const SHORT_LOOK = 400;
-const MOST_LANES = 8;
+/** A horizon of up to this many bytes can be kept for the second pass, so that it is decoded only once. */
+const MOST_REPLAYED_BYTES = 2 ** 30;
+const MOST_LANES = 16;
 // Bytes a pixel: of the plates and maps that last, and of one frame's scratch and results.
 const SCENE_BYTES = 14;
 const LANE_BYTES = 18;
@@ -25,8 +25,8 @@ export interface Plan {
   capacity: number;
   /** The first plate is taken from this many frames. */
   horizon: number;
-  /** Whether to read the horizon ahead in a pass of its own. */
-  scout: boolean;
+  /** Whether to read the horizon ahead in a pass of its own, and whether that reads every frame. */
+  scout: false | 'full' | 'sparse';
   samples: number;
   /** Frames fitted at once, of which the last `overlap` are fitted again with the next. */
   block: number;
@@ -54,16 +54,15 @@ export function planRun(job: SolveJob, grid: Grid): Plan {
   // The plate changes between blocks, so they must be short beside the time to absorb.
   const block = whole ?? Math.floor(clamp(Math.min(affordable / 2, absorbFrames / 3), SHORTEST_BLOCK, LONGEST_BLOCK));
   const wished = Math.ceil(clamp(4 * absorbFrames, LONGEST_BLOCK, job.reopen ? FILE_HORIZON : PIPE_HORIZON));
-  const { expectedFrames = Infinity, skipsFreely } = job.source;
   const mayScout = job.reopen !== undefined && whole === undefined;
-  // Memory that is touched for the first time costs more than reading a raw frame again.
-  const useful = mayScout && skipsFreely ? Math.max(MOST_SAMPLES, block) + 1 : Math.max(wished, 2 * block);
+  const useful = Math.max(mayScout ? 2 * MOST_SAMPLES : wished, 2 * block);
   const capacity = whole === undefined ? Math.min(affordable, useful) : fewest;
-  const scout = mayScout && Math.min(wished, expectedFrames) > capacity && capacity < SHORT_LOOK;
+  const length = Math.min(wished, job.source.expectedFrames ?? Infinity);
+  const scout = mayScout && length > capacity;
   return {
     capacity,
     horizon: scout ? wished : Math.min(wished, capacity),
-    scout,
+    scout: scout && (job.source.isCompressed && length * frame <= MOST_REPLAYED_BYTES ? 'full' : 'sparse'),
     samples: MOST_SAMPLES,
     block,
     overlap: whole === undefined ? Math.floor(block / 8) : 0,

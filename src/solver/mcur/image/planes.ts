@@ -1,5 +1,5 @@
 import { convertFrame, planesOf } from '../../../frames/convert.js';
-import { chromaSize, type FrameFormat, type Layout } from '../../../frames/picture.js';
+import { type FrameFormat, type Layout } from '../../../frames/picture.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 
 export interface PlanesSize {
@@ -24,6 +24,10 @@ export const STILL: Shift = { x: 0, y: 0 };
 
 export function isStill(shift: Shift): boolean {
   return shift.x === 0 && shift.y === 0;
+}
+
+export function scaleShift({ x, y }: Shift, factor: number): Shift {
+  return { x: Math.round(x * factor), y: Math.round(y * factor) };
 }
 
 export function planesBytes({ width, height, channels }: PlanesSize): number {
@@ -98,7 +102,7 @@ export function shiftPlanes(heap: Heap, from: Planes, shift: Shift, into = tempo
 }
 
 export function halfSize({ width, height, channels }: PlanesSize): PlanesSize {
-  return { ...chromaSize({ width, height, layout: 'yuv420' }), channels };
+  return { width: (width + 1) >> 1, height: (height + 1) >> 1, channels };
 }
 
 /** Means of 2 × 2 pixels. A larger `into` is padded with the edges. */

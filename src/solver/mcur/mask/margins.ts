@@ -8,6 +8,7 @@ import {
   type Planes,
   planesBytes,
   type PlanesSize,
+  scaleShift,
   type Shift,
   shiftPlanes,
   temporaryPlanes,
@@ -82,7 +83,7 @@ export function updateMargins(heap: Heap, noise: NoiseMaps, sensitivity: number,
  * the background is a guess, and the margin is `unseen`.
  */
 export function followShift(heap: Heap, margins: Planes, shift: Shift, halvings: number, unseen: number): Planes {
-  const [x, y] = [Math.round(shift.x / 2 ** halvings), Math.round(shift.y / 2 ** halvings)];
+  const { x, y } = scaleShift(shift, 2 ** -halvings);
   if (x === 0 && y === 0) return margins;
   const moved = shiftPlanes(heap, margins, { x: -x, y: -y });
   const { address, width, height } = moved;

@@ -1,8 +1,10 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { dropSmallObjects } from '../../regions.js';
 import type { Grid } from '../image/grid.js';
-import { halfSize, inLayout, type Planes, planesAt, planesBytes, type Shift, writeFrame } from '../image/planes.js';
+import { halfSize, inLayout, planesAt, planesBytes } from '../image/planes.js';
+import type { LitFrame } from '../light/tracker.js';
 import { clamp } from '../statistics.js';
+import { drawExpected, type MaskPlate } from './expected.js';
 import { followShift, halveTimes, type Margins } from './margins.js';
 import { judgeShade } from './shade.js';
 import { findShapes } from './shapes.js';
@@ -32,30 +34,29 @@ export interface MaskSettings {
   roi?: Address;
 }
 
-/** What is known of a frame before its mask is made. */
-export interface MaskInput {
-  frame: Address;
-  background: Planes;
-  shift: Shift;
-  /** 1 for a well exposed frame, and less for a dark one. */
+/** What masks need to know of a scene. */
+export interface MaskScene {
+  plate: MaskPlate;
+  margins: Margins;
+  /** Of the plate: 1 if it is well exposed, and less if it is dark. */
   exposure: number;
-  /** Of a quiet part of this frame's thumbnail, in levels. */
-  noise: number;
 }
 
 /** Writes the mask to `out`, and gives the number of pixels set. */
 export function findMask(
   heap: Heap,
   grid: Grid,
-  margins: Margins,
-  input: MaskInput,
+  scene: MaskScene,
+  input: LitFrame,
   settings: MaskSettings,
   out: Address,
 ): number {
   const { kernels } = heap;
   const { width, height, channels } = grid.full;
+  const { margins } = scene;
   const { halvings } = margins;
-  const { shift, exposure, noise } = input;
+  const { shift, noise } = input;
+  const exposure = Math.min(1, scene.exposure * Math.exp(input.brightness));
   const level = (value: number): number => clamp(Math.round(settings.threshold * value), 1, 255);
   const share = (value: number): number => Math.min(16383, Math.round(256 * settings.threshold * value));
   const floor = level(LEVEL_FLOOR * exposure + LEVEL_NOISE * noise);
@@ -63,20 +64,18 @@ export function findMask(
   const darkShare = Math.round(256 * DEEPEST_SHADE);
 
   const frame = inLayout(heap, grid.format, input.frame, channels === 1 ? 'gray' : 'yuv420');
-  const background = channels === 1 ? input.background.address : heap.temporary(2 * width * height + 2);
-  if (channels > 1) writeFrame(heap, input.background, 'yuv420', background);
-  const luma = (address: Address): Address => halveTimes(heap, planesAt(margins.full, address), halvings).address;
-  const chroma = (address: Address): Address =>
-    halveTimes(heap, planesAt(halfSize({ width, height, channels: 2 }), address + width * height), halvings).address;
+  const expected = drawExpected(heap, grid, scene.plate, input, halvings);
+  const smallFrame = halveTimes(heap, planesAt(margins.full, frame), halvings).address;
 
   let colourVotes = 0;
   if (margins.colour) {
     const count = planesBytes(margins.colour);
     const own = followShift(heap, margins.colour, shift, halvings + 1, unseen >> 1).address;
+    const chroma = planesAt(halfSize({ width, height, channels: 2 }), frame + width * height);
     colourVotes = heap.temporary(count);
     kernels.chromaVotes(
-      chroma(frame),
-      chroma(background),
+      halveTimes(heap, chroma, halvings).address,
+      expected.working + planesBytes(margins.working),
       own,
       count,
       level(COLOUR_FLOOR * exposure + noise),
@@ -85,12 +84,11 @@ export function findMask(
     );
   }
   const working = followShift(heap, margins.working, shift, halvings, unseen);
-  const [smallFrame, smallBackground] = [luma(frame), luma(background)];
   const [votes, shade] = [0, 1].map(() => planesAt(working, heap.temporary(planesBytes(working))));
   const edgeFloor = level(EDGE_FLOOR * exposure + noise);
   kernels.pixelVotes(
     smallFrame,
-    smallBackground,
+    expected.working,
     working.address,
     colourVotes,
     working.width,
@@ -103,13 +101,13 @@ export function findMask(
     votes.address,
     shade.address,
   );
-  judgeShade(heap, shade, votes.address, smallFrame, smallBackground, noise);
+  judgeShade(heap, shade, votes.address, smallFrame, expected.working, noise);
   const { core, near } = findShapes(heap, votes);
 
   const full = halvings === 0 ? working : followShift(heap, margins.full, shift, 0, unseen);
   kernels.outlineMask(
     frame,
-    background,
+    expected.full,
     full.address,
     width,
     height,

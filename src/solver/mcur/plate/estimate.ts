@@ -4,14 +4,14 @@ import type { Address, Heap } from '../../../kernels/heap.js';
 import type { SolveJob } from '../../method.js';
 import type { Grid } from '../image/grid.js';
 import { allocatePlanes, copyPlanes, inLayout, type Planes, readRows } from '../image/planes.js';
-import { allocateMargins, updateMargins } from '../mask/margins.js';
+import { updateMargins } from '../mask/margins.js';
 import { edgeBytes, shiftReference } from '../shake/shift.js';
 import { bandCount, composeBand } from './compose.js';
 import { ALIKE, chooseNear, measureScales, ROUGHLY_ALIKE, type Scales } from './nearness.js';
 import { mostAgreed } from './consensus.js';
 import { removeGhosts, TRIALS } from './ghosts.js';
 import { medianThumbnail, member, type Stack } from './samples.js';
-import { allocateNoise, describePlate, type Scene } from './scene.js';
+import { allocateNoise, describePlate, type Scene, withMasking } from './scene.js';
 import { Survey } from './survey.js';
 
 /** The share of the samples for which a look must last to challenge the plate in each trial. */
@@ -96,9 +96,8 @@ export async function estimateScene(
   const noise = job.wanted.mask ? { maps: allocateNoise(heap, grid), choice: near(ROUGHLY_ALIKE) } : undefined;
   await workspace.map(composeBand, { grid, samples: survey.samples, choice, plate, noise }, bandCount(grid), signal);
   const scene = describePlate(heap, grid, plate, scales.tolerance);
-  if (noise) {
-    scene.noise = { maps: noise.maps, margins: allocateMargins(heap, grid) };
-    updateMargins(heap, noise.maps, settings.threshold, scene.noise.margins);
-  }
-  return { scene, texture: survey.texture };
+  if (!noise) return { scene, texture: survey.texture };
+  const masked = withMasking(heap, grid, scene, noise.maps);
+  updateMargins(heap, noise.maps, settings.threshold, masked.masking.margins);
+  return { scene: masked, texture: survey.texture };
 }

@@ -1,7 +1,8 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { type Grid, planesThumbnail } from '../image/grid.js';
-import { allocatePlanes, halfSize, type Planes, writeFrame } from '../image/planes.js';
-import type { Margins } from '../mask/margins.js';
+import { allocatePlanes, copyPlanes, halfSize, type Planes, writeFrame } from '../image/planes.js';
+import { allocateMargins, halveTimes } from '../mask/margins.js';
+import type { MaskScene } from '../mask/mask.js';
 import { edgeBytes, type ShiftReference, shiftReference } from '../shake/shift.js';
 import type { NoiseMaps } from './compose.js';
 import { exposureOf, type Scales } from './nearness.js';
@@ -14,7 +15,7 @@ export interface Scene {
   landmarks: ShiftReference;
   scales: Scales;
   /** Only kept when masks are wanted. */
-  noise?: { maps: NoiseMaps; margins: Margins };
+  masking?: MaskScene & { noise: NoiseMaps };
 }
 
 export function allocateNoise(heap: Heap, { full }: Grid): NoiseMaps {
@@ -36,12 +37,21 @@ export function describePlate(heap: Heap, grid: Grid, plate: Planes, tolerance: 
     thumbnail,
     before?.landmarks.edges ?? heap.allocate(edgeBytes(grid)),
   );
-  return {
-    plate,
-    thumbnail,
-    luma,
-    landmarks,
-    scales: { tolerance, exposure: exposureOf(heap, thumbnail) },
-    noise: before?.noise,
-  };
+  const scene = { plate, thumbnail, luma, landmarks, scales: { tolerance, exposure: exposureOf(heap, thumbnail) } };
+  return before?.masking ? withMasking(heap, grid, scene, before.masking.noise, before.masking) : scene;
+}
+
+/** Adds what masks need. The margins are left to be set from `noise`, or as they were `before`. */
+export function withMasking(
+  heap: Heap,
+  grid: Grid,
+  scene: Scene,
+  noise: NoiseMaps,
+  before?: MaskScene,
+): Required<Scene> {
+  const margins = before?.margins ?? allocateMargins(heap, grid);
+  const working = before?.plate.working ?? allocatePlanes(heap, { ...margins.working, channels: grid.full.channels });
+  heap.scope(() => copyPlanes(heap, halveTimes(heap, scene.plate, margins.halvings), working));
+  const plate = { luma: { ...margins.full, address: scene.luma }, working };
+  return { ...scene, masking: { plate, margins, noise, exposure: scene.scales.exposure } };
 }

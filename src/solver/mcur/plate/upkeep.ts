@@ -73,7 +73,7 @@ export class Upkeep {
     const { heap, grid, scene } = this;
     const { absorbFrames } = this.job.settings;
     this.now += block.length;
-    if (scene.noise && this.now - this.lastNoise >= NOISE_PERIOD) await this.measureNoise(block, scene.noise);
+    if (scene.masking && this.now - this.lastNoise >= NOISE_PERIOD) await this.measureNoise(block, scene.masking);
 
     const samples = spreadOver(block, LOOK_SAMPLES);
     heap.scope(() =>
@@ -160,7 +160,7 @@ export class Upkeep {
     this.lastDim = this.now;
   }
 
-  private async measureNoise(block: Sample[], noise: NonNullable<Scene['noise']>): Promise<void> {
+  private async measureNoise(block: Sample[], { noise, margins }: NonNullable<Scene['masking']>): Promise<void> {
     const { heap, grid, scene, freshNoise } = this;
     const samples = spreadOver(block, NOISE_SAMPLES);
     const choice = chooseNear(
@@ -175,10 +175,10 @@ export class Upkeep {
     const composition = { grid, samples, plate: scene.plate, noise: { maps: freshNoise, choice } };
     await this.job.workspace.map(composeBand, composition, bandCount(grid), this.job.signal);
     for (const kind of ['luma', 'chroma'] as const) {
-      const [kept, fresh] = [noise.maps[kind], freshNoise[kind]];
+      const [kept, fresh] = [noise[kind], freshNoise[kind]];
       if (kept && fresh) heap.kernels.blendNoise(kept.address, fresh.address, planesBytes(kept));
     }
-    updateMargins(heap, noise.maps, this.job.settings.threshold, noise.margins);
+    updateMargins(heap, noise, this.job.settings.threshold, margins);
     this.lastNoise = this.now;
   }
 }

@@ -4,7 +4,9 @@ import {
   halfSize,
   halvePlanes,
   inLayout,
+  isStill,
   planeAddress,
+  scaleShift,
   type Planes,
   type Shift,
   shiftPlanes,
@@ -123,14 +125,13 @@ export function measureShift(
     const coarse = refine(heap, reference.thumbnail, plane, start);
     if (!mostlyBetter(coarse.correlations, atRest.correlations)) return STILL;
     const luma = inLayout(heap, grid.format, frame, 'gray');
-    const { shift } = refine(heap, reference.full, luma, { x: coarse.shift.x * scale, y: coarse.shift.y * scale });
+    const { shift } = refine(heap, reference.full, luma, scaleShift(coarse.shift, scale));
     return Math.hypot(shift.x, shift.y) < NEGLIGIBLE ? STILL : shift;
   });
 }
 
 /** A frame's thumbnail in the plate's coordinates. */
 export function steadyThumbnail(heap: Heap, grid: Grid, thumbnail: Planes, shift: Shift): Planes {
-  const scale = 2 ** grid.halvings;
-  const small = { x: Math.round(shift.x / scale), y: Math.round(shift.y / scale) };
-  return small.x === 0 && small.y === 0 ? thumbnail : shiftPlanes(heap, thumbnail, small);
+  const small = scaleShift(shift, 2 ** -grid.halvings);
+  return isStill(small) ? thumbnail : shiftPlanes(heap, thumbnail, small);
 }

@@ -1,0 +1,51 @@
+// Gets the frames that the first plate is taken from: by holding all of the horizon, or by sampling it in advance.
+import { frameBytes } from '../../frames/picture.js';
+import type { Address } from '../../kernels/heap.js';
+import type { SolveJob } from '../method.js';
+import type { FrameQueue } from './frame-queue.js';
+import type { Plan } from './plan.js';
+
+/** Reads about one frame in `stride`, keeps one in `thinning` of those, and thins them again when `slots` run out. */
+async function scout(
+  job: SolveJob,
+  horizon: number,
+  slots: Address[],
+  stride: number,
+  thinning: number,
+): Promise<Address[]> {
+  const source = await job.reopen!(stride, Math.min(horizon, job.source.expectedFrames ?? Infinity));
+  const spare = [...slots];
+  let kept: Address[] = [];
+  try {
+    for (let index = 0; index * stride < horizon; index++) {
+      const stamp = await source.read(job.workspace.heap.u8(spare[spare.length - 1], frameBytes(source.format)));
+      if (!stamp) break;
+      if (index % thinning !== 0) continue;
+      kept.push(spare.pop()!);
+      if (spare.length > 0) continue;
+      spare.push(...kept.filter((_, at) => at % 2 === 1));
+      kept = kept.filter((_, at) => at % 2 === 0);
+      thinning *= 2;
+    }
+    return kept;
+  } finally {
+    await source.close();
+  }
+}
+
+/** The frames are valid until the queue is next filled. */
+export async function lookAhead(job: SolveJob, plan: Plan, queue: FrameQueue): Promise<Address[]> {
+  if (!plan.scout) {
+    await queue.fill(plan.horizon);
+    return queue.frames.slice(0, plan.horizon).map(({ address }) => address);
+  }
+  const slots = queue.idleSlots;
+  const gap = Math.max(1, Math.floor(Math.min(job.source.expectedFrames ?? 0, plan.horizon) / plan.samples));
+  // A file may be far shorter than it says. A pass that assumes nothing then finds what there is, or what is wrong.
+  const planned = await (plan.scout === 'full'
+    ? scout(job, plan.horizon, slots, 1, gap)
+    : scout(job, plan.horizon, slots, gap, 1).catch(() => []));
+  return 2 * planned.length >= Math.min(plan.samples, slots.length - 1)
+    ? planned
+    : scout(job, plan.horizon, slots, 1, 1);
+}
