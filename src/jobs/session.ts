@@ -28,6 +28,8 @@ export class Session {
   framesDone = 0;
   private framesRead = 0;
   private readonly opened: VideoInput[] = [];
+  /** The source whose frames are separated. Others only look ahead, and may count and complain differently. */
+  private separated?: VideoInput;
   private replay?: Replay;
   private method!: Method;
 
@@ -47,7 +49,7 @@ export class Session {
 
   /** The warning for a damaged input, once it has been read. */
   get damage(): string | undefined {
-    return this.opened.find((source) => source.damage)?.damage;
+    return this.separated?.damage;
   }
 
   readonly timed = async <Result>(stage: keyof Session['seconds'], work: () => Promise<Result>): Promise<Result> => {
@@ -62,7 +64,7 @@ export class Session {
     this.context.workspace.startWorkers();
     const loading = METHODS[this.plan.settings.method].load();
     loading.catch(() => {});
-    this.source = await this.timed('decode', () => this.openSource());
+    this.source = this.separated = await this.timed('decode', () => this.openSource());
     this.method = await loading;
   }
 
@@ -115,7 +117,8 @@ export class Session {
     const { source } = this;
     // A user who sets a limit may be counting the system's cache too.
     if (stride === 1 && source.isCompressed && this.framesRead === 0 && !this.plan.memory.hard) {
-      this.replay = Replay.open(frames * frameBytes(source.format), source, () => this.openSource());
+      const startAgain = async (): Promise<FrameSource> => (this.separated = await this.openSource());
+      this.replay = Replay.open(frames * frameBytes(source.format), source, startAgain);
       if (this.replay) return { ...this.counted(source, this.replay.record), close: async () => {} };
     }
     const again = await this.openSource(stride);

@@ -8,6 +8,8 @@ import { onFile } from './faults.js';
 
 /** The disk and the system's cache must each have room for this many times the file. */
 const SPARE = 4;
+/** Linux's tmpfs and ramfs. A file there is memory that the system cannot take back. */
+const IN_MEMORY = [0x01021994, 0x858458f6];
 
 /** Opens a new file that no folder lists. */
 export function openNameless(): number {
@@ -33,7 +35,8 @@ export class Replay {
   /** Gives undefined if the machine cannot spare about `bytes`. Nothing may have been read from `source`. */
   static open(bytes: number, source: FrameSource, reopen: () => Promise<FrameSource>): Replay | undefined {
     try {
-      const { bavail, bsize } = statfsSync(tmpdir());
+      const { bavail, bsize, type } = statfsSync(tmpdir());
+      if (IN_MEMORY.includes(type)) return undefined;
       const room = Math.min(bavail * bsize, freemem(), process.constrainedMemory() || Infinity);
       return SPARE * bytes <= room ? new Replay(openNameless(), source, reopen) : undefined;
     } catch {

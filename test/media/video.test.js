@@ -181,6 +181,20 @@ describe('timing and selection', () => {
     await expect(read(path, { start: { frame: 12 } })).rejects.toThrow(/select none of the 12 frames/);
   });
 
+  test('with a spacing, frames come about that far apart, whichever of them are cheap to decode', async () => {
+    const frames = colourFrames(60);
+    const path = encode(
+      file('spaced.mp4'),
+      '-c:v libx264 -qp 4 -bf 2 -b_strategy 0 -sc_threshold 0 -pix_fmt yuv420p',
+      frames,
+    );
+    const { pictures, times, damage } = await read(path, { step: 7, spacing: 6.5 / 25 });
+    const indices = times.map((time) => Math.round(25 * time));
+    expect([indices, damage]).toEqual([range(7, 0, 9), undefined]);
+    const expected = indices.map((index) => frames[index]);
+    expect(distance(pictures, expected)).toBeLessThan(1.5);
+  });
+
   test('fps times a bare stream, and is ignored aloud where there is a rate', async () => {
     const bare = await read(encode(file('bare.h264'), H264), { fps: 5 });
     expect([bare.times[10], bare.warnings]).toEqual([2, []]);

@@ -5,6 +5,12 @@ import type { SolveJob } from '../method.js';
 import type { FrameQueue } from './frame-queue.js';
 import type { Plan } from './plan.js';
 
+/** A round gap would catch whatever turns or blinks at a round rate in the same few poses, which then seem still. */
+function primeUpTo(most: number): number {
+  for (let divisor = 2; divisor * divisor <= most; divisor++) if (most % divisor === 0) return primeUpTo(most - 1);
+  return Math.max(1, most);
+}
+
 /** Reads about one frame in `stride`, keeps one in `thinning` of those, and thins them again when `slots` run out. */
 async function scout(
   job: SolveJob,
@@ -40,7 +46,7 @@ export async function lookAhead(job: SolveJob, plan: Plan, queue: FrameQueue): P
     return queue.frames.slice(0, plan.horizon).map(({ address }) => address);
   }
   const slots = queue.idleSlots;
-  const gap = Math.max(1, Math.floor(Math.min(job.source.expectedFrames ?? 0, plan.horizon) / plan.samples));
+  const gap = primeUpTo(Math.floor(Math.min(job.source.expectedFrames ?? 0, plan.horizon) / plan.samples));
   // A file may be far shorter than it says. A pass that assumes nothing then finds what there is, or what is wrong.
   const planned = await (plan.scout === 'full'
     ? scout(job, plan.horizon, slots, 1, gap)
