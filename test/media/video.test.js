@@ -181,18 +181,18 @@ describe('timing and selection', () => {
     await expect(read(path, { start: { frame: 12 } })).rejects.toThrow(/select none of the 12 frames/);
   });
 
-  test('with a spacing, frames come about that far apart, whichever of them are cheap to decode', async () => {
-    const frames = colourFrames(60);
-    const path = encode(
-      file('spaced.mp4'),
-      '-c:v libx264 -qp 4 -bf 2 -b_strategy 0 -sc_threshold 0 -pix_fmt yuv420p',
-      frames,
-    );
-    const { pictures, times, damage } = await read(path, { step: 7, spacing: 6.5 / 25 });
-    const indices = times.map((time) => Math.round(25 * time));
-    expect([indices, damage]).toEqual([range(7, 0, 9), undefined]);
-    const expected = indices.map((index) => frames[index]);
-    expect(distance(pictures, expected)).toBeLessThan(1.5);
+  // In H.264, other frames may depend on a B-frame.
+  test.each([
+    ['h264.mp4', '-c:v libx264 -qp 4 -bf 3 -b_strategy 0 -sc_threshold 0'],
+    ['mpeg2.mkv', '-c:v mpeg2video -q:v 1 -bf 2'],
+    ['intra.mkv', '-c:v ffv1'],
+  ])('with a spacing, %s gives exact frames about that far apart', async (name, options) => {
+    const path = encode(file(name), `${options} -pix_fmt yuv420p`, colourFrames(60));
+    const [every, spaced] = [await read(path), await read(path, { step: 7, spacing: 6.5 / 25 })];
+    const indices = spaced.times.map((time) => every.times.indexOf(time));
+    const gaps = indices.slice(1).map((index, at) => index - indices[at]);
+    expect([gaps.length > 5, gaps.filter((gap) => gap < 7 || gap > 9), spaced.damage]).toEqual([true, [], undefined]);
+    expect(joined(spaced.pictures).equals(joined(indices.map((index) => every.pictures[index])))).toBe(true);
   });
 
   test('fps times a bare stream, and is ignored aloud where there is a rate', async () => {

@@ -43,7 +43,7 @@ export interface DecoderInput {
   /** The input has times of our own making, which need no care. */
   timesAreSound?: boolean;
   frameLimit?: number;
-  /** Give only frames that are this many seconds apart or more, and decode no B-frames. */
+  /** Give only frames that are this many seconds apart or more, and decode none that no other depends on. */
   spacing?: number;
   /** Looks for damage that ffmpeg does not report. Called once the whole input has been decoded. */
   unreportedDamage?: (container: string) => string | undefined;
@@ -63,7 +63,7 @@ function decoderArguments(input: DecoderInput, passthrough: string, threads: num
   const { spacing } = input;
   const select = spacing ? `select='isnan(prev_selected_t)+gte(abs(t-prev_selected_t),${spacing})',` : '';
   return [
-    spacing ? ['-skip_frame', 'bidir'] : [],
+    spacing ? ['-skip_frame', 'noref'] : [],
     ['-max_error_rate', '1', '-filter_threads', '1', '-protocol_whitelist', 'file,pipe'],
     ['-threads', `${Math.min(threads, MAX_THREADS)}`, '-max_pixels', `${MAX_PIXELS}`, ...input.args],
     // A capital V leaves out cover art.
