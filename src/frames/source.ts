@@ -15,8 +15,8 @@ export interface FrameSource {
   readonly fps: number;
   /** How many frames are likely to come. Containers lie, so it is a hint for progress and early refusals. */
   readonly expectedFrames?: number;
-  /** Set for compressed video, where even the frames that are not wanted take time to decode. */
-  readonly isCompressed?: boolean;
+  /** Set where the frames wait in a file with no need of decoding, so that reading ahead would only take memory. */
+  readonly isAtHand?: boolean;
   /**
    * Fills `into`, a view of `frameBytes(format)` bytes of the workspace's memory, with the next frame.
    * Gives undefined after the last. One call at a time.

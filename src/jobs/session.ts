@@ -1,7 +1,6 @@
-import { frameBytes, type Picture } from '../frames/picture.js';
+import type { Picture } from '../frames/picture.js';
 import type { FrameSource } from '../frames/source.js';
-import { openFrames, openInput, type VideoInput } from '../media/input.js';
-import { Replay } from '../media/replay.js';
+import { DecodedCopy, openFrames, openInput, type VideoInput } from '../media/input.js';
 import type { Pictures } from '../media/sources/memory-source.js';
 import type { TransformName } from '../solver/band.js';
 import type { Method, SolveJob, SolverSettings } from '../solver/method.js';
@@ -28,9 +27,7 @@ export class Session {
   framesDone = 0;
   private framesRead = 0;
   private readonly opened: VideoInput[] = [];
-  /** The source whose frames are separated. Others only look ahead, and may count and complain differently. */
-  private separated?: VideoInput;
-  private replay?: Replay;
+  private readonly copy?: DecodedCopy;
   private method!: Method;
 
   constructor(
@@ -39,6 +36,8 @@ export class Session {
     readonly context: MediaJob,
   ) {
     this.name = typeof input !== 'string' ? 'the frames' : input === STANDARD_INPUT ? 'standard input' : input;
+    // A user who sets a limit may be counting the system's cache too.
+    if (METHODS[plan.settings.method].windows && !plan.memory.hard) this.copy = new DecodedCopy();
   }
 
   /** What truth is matched with. */
@@ -49,7 +48,7 @@ export class Session {
 
   /** The warning for a damaged input, once it has been read. */
   get damage(): string | undefined {
-    return this.separated?.damage;
+    return this.source?.damage;
   }
 
   readonly timed = async <Result>(stage: keyof Session['seconds'], work: () => Promise<Result>): Promise<Result> => {
@@ -64,13 +63,12 @@ export class Session {
     this.context.workspace.startWorkers();
     const loading = METHODS[this.plan.settings.method].load();
     loading.catch(() => {});
-    this.source = this.separated = await this.timed('decode', () => this.openSource());
+    this.source = await this.timed('decode', () => this.openSource());
     this.method = await loading;
   }
 
   async close(): Promise<void> {
-    this.replay?.close();
-    await Promise.allSettled(this.opened.map((source) => source.close()));
+    await Promise.allSettled([...this.opened, this.copy].map(async (source) => source?.close()));
   }
 
   /** Hands every frame's results to `onFrame`, and gives the plate. Call it once. */
@@ -79,8 +77,8 @@ export class Session {
     const { workspace, signal, warn } = this.context;
     const budget = new MemoryBudget(this.name, plan.memory, source, outputs, plan.threads, warn);
     const plate = await this.method.solve({
-      source: this.counted(source, (into) => (this.replay ?? source).read(into)),
-      reopen: source.rereadable ? (stride, frames) => this.reopen(stride, frames) : undefined,
+      source: this.counted(source),
+      reopen: source.rereadable ? async (stride) => this.counted(await this.openSource(stride), stride) : undefined,
       settings: await this.solverSettings(),
       wanted,
       workspace,
@@ -104,8 +102,8 @@ export class Session {
   private async openSource(stride = 1): Promise<VideoInput> {
     const { input, context } = this;
     const { settings } = this.plan;
-    const spacing = stride > 1 ? (stride - 0.5) / this.source.fps : undefined;
-    const selection = { ...settings, step: settings.step * stride, spacing };
+    const spacing = stride > 1 && this.source.isLong ? (stride - 0.5) / this.source.fps : undefined;
+    const selection = { ...settings, step: settings.step * stride, spacing, copy: this.copy };
     const source = await (typeof input === 'string'
       ? openInput(input, selection, context)
       : openFrames(input, selection, context));
@@ -113,28 +111,16 @@ export class Session {
     return source;
   }
 
-  private async reopen(stride: number, frames: number): Promise<FrameSource> {
-    const { source } = this;
-    // A user who sets a limit may be counting the system's cache too.
-    if (stride === 1 && source.isCompressed && this.framesRead === 0 && !this.plan.memory.hard) {
-      const startAgain = async (): Promise<FrameSource> => (this.separated = await this.openSource());
-      this.replay = Replay.open(frames * frameBytes(source.format), source, startAgain);
-      if (this.replay) return { ...this.counted(source, this.replay.record), close: async () => {} };
-    }
-    const again = await this.openSource(stride);
-    return this.counted(again, (into) => again.read(into), stride);
-  }
-
-  private counted(source: VideoInput, next: FrameSource['read'], stride = 1): FrameSource {
-    const { format, fps, expectedFrames, isCompressed } = source;
+  private counted(source: VideoInput, stride = 1): FrameSource {
+    const { format, fps, expectedFrames, isAtHand } = source;
     let count = 1 - stride;
     const read: FrameSource['read'] = async (into) => {
-      const stamp = await next(into);
+      const stamp = await source.read(into);
       if (stamp) this.framesRead = Math.max(this.framesRead, (count += stride));
       this.reportProgress();
       return stamp;
     };
-    return { format, fps, expectedFrames, isCompressed, read, close: () => source.close() };
+    return { format, fps, expectedFrames, isAtHand, read, close: () => source.close() };
   }
 
   private reportProgress(): void {

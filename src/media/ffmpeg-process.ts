@@ -42,16 +42,18 @@ export class FfmpegProcess {
   private startError?: Error;
   private spoke = false;
 
+  /** `sidePipe` is one that ffmpeg knows as `pipe:3`. */
   constructor(
     args: string[],
-    stdio: [input: 'pipe' | 'ignore' | number, output: 'pipe' | 'ignore'],
+    stdio: [input: 'pipe' | 'ignore' | number, output: 'pipe' | 'ignore' | number],
     private readonly context: MediaContext,
     onLine: (line: LogLine) => void,
+    { sidePipe = false } = {},
   ) {
     context.signal?.throwIfAborted();
     this.ffmpeg = context.ffmpeg();
     this.child = spawn(this.ffmpeg.path, ['-nostdin', '-nostats', '-loglevel', 'repeat+level+info', ...args], {
-      stdio: [...stdio, 'pipe'],
+      stdio: [...stdio, 'pipe', sidePipe ? 'pipe' : 'ignore'],
       env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1', FFREPORT: undefined },
       windowsHide: true,
     });

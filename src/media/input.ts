@@ -20,6 +20,7 @@ import { measureWhite, needsMeasuring, scalingNotice, whiteFor } from './white-l
 export type { MediaContext } from './context.js';
 export { listImages } from './image-list.js';
 export type { Position, Selection } from './selection.js';
+export { DecodedCopy } from './sources/decoded-copy.js';
 export { decoderMemory } from './sources/decoder.js';
 export type { VideoInput };
 

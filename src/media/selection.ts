@@ -1,4 +1,5 @@
 import type { Size } from '../frames/resize.js';
+import type { DecodedCopy } from './sources/decoded-copy.js';
 
 /** A frame's place in the input, counted from 0, or a time from the first frame. */
 export type Position = { frame: number } | { seconds: number };
@@ -11,6 +12,8 @@ export interface Selection {
   step?: number;
   /** The seconds that `step` comes to. When set, any frames about that far apart will do, which spares decoding. */
   spacing?: number;
+  /** Shared by all openings of a file that will be read more than once. */
+  copy?: DecodedCopy;
   scale?: number | Size;
   /** The rate of an input that has none. */
   fps?: number;

@@ -34,7 +34,9 @@ export class VideoInput implements FrameSource {
   readonly format: FrameFormat;
   readonly fps: number;
   readonly expectedFrames?: number;
-  readonly isCompressed?: boolean;
+  readonly isAtHand?: boolean;
+  /** See `RawSource`. */
+  readonly isLong?: boolean;
   /** False for a pipe. */
   readonly rereadable: boolean;
   /** The size before any scaling. */
@@ -70,7 +72,8 @@ export class VideoInput implements FrameSource {
     const size = scaledSize(facts.name, unscaled, selection.scale);
     this.name = facts.name;
     this.rereadable = facts.rereadable;
-    this.isCompressed = source.isCompressed;
+    this.isAtHand = source.isAtHand;
+    this.isLong = source.isLong;
     this.format = { ...unscaled, ...size };
     this.sourceSize = { width, height };
     this.pixelAspect = typeof selection.scale === 'object' ? 1 : (source.pixelAspect ?? 1);

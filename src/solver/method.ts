@@ -41,8 +41,8 @@ export interface Wanted {
 
 export interface SolveJob {
   source: FrameSource;
-  /** Opens the input again from its start, for about one in `stride` of its first `frames`. Undefined for a pipe. */
-  reopen?: (stride: number, frames: number) => Promise<FrameSource>;
+  /** Opens the input again from its start, for about one in `stride` of its frames. Undefined for a pipe. */
+  reopen?: (stride: number) => Promise<FrameSource>;
   settings: SolverSettings;
   wanted: Wanted;
   workspace: Workspace;

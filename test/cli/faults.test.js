@@ -62,6 +62,17 @@ async function startUnfinished(cwd, options) {
   return { ...run, encoders: encoders(), more };
 }
 
+/** A run whose decoder would outlast the test: -re makes it take as long as the clip plays. */
+async function startSlowDecoding(cwd) {
+  writeVideo(join(cwd, 'clip.mkv'), 7500);
+  const MCUR_FFMPEG = wrapFfmpeg(cwd, `case "$*" in *clip.mkv*) echo $$ > '${cwd}/pid'; set -- -re "$@" ;; esac`);
+  const run = start(cwd, ['clip.mkv', ...FLAGS], { env: { MCUR_FFMPEG } });
+  // Outputs are opened once the decoder has said what it will send.
+  const staged = () => listing(cwd, 'out').flatMap((staging) => listing(cwd, 'out', staging));
+  await until(() => existsSync(join(cwd, 'pid')) && staged().includes('partial-metrics.csv'));
+  return { ...run, decoder: Number(readFileSync(join(cwd, 'pid'), 'utf8')) };
+}
+
 describe.skipIf(process.platform === 'win32')('a run that is stopped', () => {
   test.each([
     ['SIGINT', 130],
@@ -136,16 +147,17 @@ describe.skipIf(process.platform === 'win32')('a run that is stopped', () => {
     expect([listing(out), visibleFiles(out), encoders.filter(isRunning)]).toEqual([FILES, earlier, []]);
   });
 
+  test('by a kill leaves no decoder, though that writes to a file', async () => {
+    const { child, done, decoder } = await startSlowDecoding(scratch());
+    child.kill('SIGKILL');
+    expect((await done).status).toBe('SIGKILL');
+    await until(() => !isRunning(decoder));
+  });
+
   test.each(['SIGKILL', 'SIGTERM'])('by a decoder that gets %s is a failure, not a short clip', async (signal) => {
     const cwd = scratch();
-    writeVideo(join(cwd, 'clip.mkv'), 3000);
-    // -re makes the decoder take as long as the clip plays.
-    const MCUR_FFMPEG = wrapFfmpeg(cwd, `case "$*" in *clip.mkv*) echo $$ > '${cwd}/pid'; set -- -re "$@" ;; esac`);
-    const { done } = start(cwd, ['clip.mkv', ...FLAGS], { env: { MCUR_FFMPEG } });
-    // Outputs are opened once the decoder has said what it will send.
-    const staged = () => listing(cwd, 'out').flatMap((staging) => listing(cwd, 'out', staging));
-    await until(() => existsSync(join(cwd, 'pid')) && staged().includes('partial-metrics.csv'));
-    process.kill(Number(readFileSync(join(cwd, 'pid'), 'utf8')), signal);
+    const { done, decoder } = await startSlowDecoding(cwd);
+    process.kill(decoder, signal);
     const { status, lines } = await done;
     expect([status, lines, existsSync(join(cwd, 'out'))]).toEqual([
       1,

@@ -1,9 +1,11 @@
 // A file with more frames than are held at once is read ahead for its plate, in one of several ways.
+import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, statfsSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import {
   BIN,
+  FFMPEG,
   listing,
   PIXELS,
   range,
@@ -50,7 +52,7 @@ describe
     ['with room in the temporary folder', ':', [], 1],
     ['under --max-memory', ':', ['--max-memory', '1G'], 2],
     ['with no temporary folder', 'TMPDIR=$TMPDIR/missing', [], 2],
-    ['with a temporary folder that fills up', 'ulimit -f 600', [], 2],
+    ['with a temporary folder that fills up', 'ulimit -f 600', [], 3],
     ...(isInMemory('/dev/shm') ? [['with a temporary folder in memory', 'TMPDIR=/dev/shm', [], 2]] : []),
   ])('a long video, %s,', (_, setUp, flags, decodings) => {
   test('gives exact masks, and leaves nothing behind', async () => {
@@ -70,6 +72,14 @@ describe
     expect([status, wrongFrames(masks), masks.length > FRAMES / 3]).toEqual([3, [], true]);
     expect(lines).toEqual([expect.stringContaining(`; ${masks.length} frames could be read`)]);
   });
+});
+
+test.each([FRAMES, 6])('a video with frames under a millisecond apart gives the %i asked for', async (frames) => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, 'clip.y4m'), y4mClip(FRAMES));
+  execFileSync(FFMPEG, ['-v', 'error', '-r', '5000', '-i', 'clip.y4m', '-c:v', 'rawvideo', 'clip.nut'], { cwd });
+  const { status, lines, bytes } = await separate(cwd, ['clip.nut', '--end', `${frames}`, ...MASKS]);
+  expect([status, lines, masksOf(bytes).length, wrongFrames(masksOf(bytes))]).toEqual([0, [], frames, []]);
 });
 
 test('a long file of raw frames is sampled by skipping, and its damage is counted in full', async () => {

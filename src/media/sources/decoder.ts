@@ -34,6 +34,7 @@ const FILTERS = `scale=in_range=tv:out_range=tv:flags=bicubic+accurate_rnd+full_
 /** Decoders pad a frame before they compare it with their limit. */
 const MAX_PIXELS = (MAX_SIDE + 64) ** 2;
 const MAX_THREADS = 4;
+const OUTPUT = ['-f', 'nut', '-write_index', '0', '-flush_packets', '1', 'pipe:1'];
 
 export interface DecoderInput {
   /** Options that end with `-i` and its value. */
@@ -59,7 +60,8 @@ export function decoderMemory({ width, height }: { width: number; height: number
   return 60 * 2 ** 20 + PIPE_READER_BYTES + width * height * (24 + 4 * Math.min(threads, MAX_THREADS));
 }
 
-function decoderArguments(input: DecoderInput, passthrough: string, threads: number): string[] {
+/** All but the output's format and name. */
+export function decoderArguments(input: DecoderInput, passthrough: string, threads: number): string[] {
   const { spacing } = input;
   const select = spacing ? `select='isnan(prev_selected_t)+gte(abs(t-prev_selected_t),${spacing})',` : '';
   return [
@@ -71,11 +73,14 @@ function decoderArguments(input: DecoderInput, passthrough: string, threads: num
     input.timesAreSound ? ['-copyts'] : [passthrough, 'passthrough'],
     input.frameLimit ? ['-frames:v', `${input.frameLimit}`] : [],
     ['-c:v', 'rawvideo', '-threads', '1', '-enc_time_base', '1:1000000'],
-    ['-f', 'nut', '-write_index', '0', '-flush_packets', '1', 'pipe:1'],
   ].flat();
 }
 
-function rawFormat({ tag, width, height }: NutStream, facts: StreamFacts): RawFormat {
+export function stoppedEarly(description: string): FormatError {
+  return new FormatError(`ffmpeg ${description} while decoding it; check the memory limit, and run again`);
+}
+
+export function rawFormat({ tag, width, height }: NutStream, facts: StreamFacts): RawFormat {
   checkSize({ width, height });
   if (!PIXEL_FORMATS[tag]) throw new FormatError(`ffmpeg gave the unknown pixel format ${JSON.stringify(tag)}`);
   const [, layout, bits] = PIXEL_FORMATS[tag];
@@ -90,7 +95,7 @@ async function start(input: DecoderInput, passthrough: string, context: MediaCon
   const { heap } = context.workspace;
   const { stdin = 'ignore' } = input;
   const log = new DecoderLog();
-  const args = decoderArguments(input, passthrough, context.threads);
+  const args = [...decoderArguments(input, passthrough, context.threads), ...OUTPUT];
   const ffmpeg = new FfmpegProcess(args, [typeof stdin === 'function' ? 'pipe' : stdin, 'pipe'], context, log.take);
   const { child } = ffmpeg;
   if (!child.stdout || child.pid === undefined) throw await ffmpeg.outcome();
@@ -117,7 +122,7 @@ async function start(input: DecoderInput, passthrough: string, context: MediaCon
     if (place === 'after') unreported = input.unreportedDamage?.(log.container);
     if (feedFailure) throw feedFailure;
     if (killed || place === 'within' || (place === 'after' && failed && !log.damage(true))) {
-      throw new FormatError(`ffmpeg ${description} while decoding it; check the memory limit, and run again`);
+      throw stoppedEarly(description);
     }
   };
 

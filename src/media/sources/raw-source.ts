@@ -24,7 +24,10 @@ export interface RawSource {
   count?: number;
   isHdr?: boolean;
   firstFileNumber?: number;
-  isCompressed?: boolean;
+  /** See `FrameSource`. */
+  isAtHand?: boolean;
+  /** Set for a coded video that no machine would keep decoded. A `spacing` pays only there. */
+  isLong?: boolean;
   /** Frames that the selection leaves out may be missing. A frame need not be loaded. */
   frames: AsyncIterator<RawFrame>;
   /** What is wrong with the part that has been read, if anything. */

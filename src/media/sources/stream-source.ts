@@ -8,7 +8,7 @@ import { FormatError, onFile } from '../faults.js';
 import { send } from '../ffmpeg-process.js';
 import { NPY_SIGNATURE } from '../npy.js';
 import { PipeReader } from '../pipe-reader.js';
-import { openNameless } from '../replay.js';
+import { openNameless } from '../temporary.js';
 import type { Selection } from '../selection.js';
 import { Y4M_SIGNATURE } from '../y4m.js';
 import { containerDamage } from './container-damage.js';
@@ -54,7 +54,7 @@ async function drain(reader: ByteReader, write: (bytes: Buffer) => Promise<void>
   }
 }
 
-/** Decodes a pipe from a copy on disk. The copy has no name, so it goes however the run ends. */
+/** Decodes a pipe from a copy on disk. */
 async function openSpooled(reader: ByteReader, selection: Selection, context: MediaContext): Promise<RawSource> {
   const name = `a copy of the piped video in ${tmpdir()}`;
   const copy = await onFile('write', name, openNameless);
@@ -91,13 +91,13 @@ export async function openStream(input: string, selection: Selection, context: M
     if (start === '') throw new FormatError('it is empty; give a video');
     if (start.startsWith(NPY_SIGNATURE) || /\.npy$/i.test(input)) return await openNpy(reader, context);
     const y4m = start === Y4M_SIGNATURE ? await openY4m(reader, context) : undefined;
-    if (y4m) return y4m;
+    if (y4m) return { ...y4m, isAtHand: reader instanceof FileReader };
     const video = await decode(input, reader, selection, context);
     const close = async (): Promise<void> => {
       reader.close();
       await video.close();
     };
-    return { ...video, close, isCompressed: true };
+    return { ...video, close };
   } catch (error) {
     reader.close();
     throw error;

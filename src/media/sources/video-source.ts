@@ -1,6 +1,8 @@
+import { rawBytes } from '../../frames/raw.js';
 import type { MediaContext } from '../context.js';
 import { FormatError } from '../faults.js';
 import { DEFAULT_FPS, type Selection } from '../selection.js';
+import { SHORT_VIDEO_BYTES } from './decoded-copy.js';
 import { type Decoder, type DecoderInput, openDecoder } from './decoder.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 
@@ -45,7 +47,11 @@ export async function openVideo(input: DecoderInput, selection: Selection, conte
   const spacing = [selection.start, selection.end].some((place) => place && 'frame' in place)
     ? undefined
     : selection.spacing;
-  const decoder = await openDecoder({ ...input, frameLimit, spacing }, context);
+  // A copy would run past an end that is a time, and find damage that is none of this run's concern.
+  const mayCopy = input.stdin === undefined && !spacing && (!selection.end || frameLimit !== undefined);
+  const copy = mayCopy ? selection.copy : undefined;
+  const wanted = { ...input, frameLimit, spacing };
+  const decoder = await (copy ? copy.open(wanted, context) : openDecoder(wanted, context));
   const { log, stream } = decoder;
   if (TEXT_CODECS.includes(log.stream?.codec ?? '')) {
     await decoder.close();
@@ -58,5 +64,13 @@ export async function openVideo(input: DecoderInput, selection: Selection, conte
   }
   const count = log.seconds ? Math.max(1, Math.round(log.seconds * fps)) : undefined;
   const frames = withSoundTimes(decoder.frames, fps);
-  return { ...decoder, pixelAspect, fps, count, frames: spacing ? asEveryNth(frames, selection.step ?? 1) : frames };
+  const isLong = (count ?? 0) * rawBytes(decoder.format) > SHORT_VIDEO_BYTES;
+  return {
+    ...decoder,
+    pixelAspect,
+    fps,
+    count,
+    isLong,
+    frames: spacing ? asEveryNth(frames, selection.step ?? 1) : frames,
+  };
 }

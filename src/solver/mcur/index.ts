@@ -46,9 +46,7 @@ async function separateBlocks(job: SolveJob, grid: Grid, plan: Plan, queue: Fram
 
   let done = 0;
   for (let last = false; !last;) {
-    // Frames that need no decoding come at once, and reading them ahead would only take memory.
-    const isAtHand = plan.scout === 'full' && done + 2 * plan.block < plan.horizon;
-    await job.timed('decode', () => queue.fill(plan.block + 1, isAtHand ? 0 : 2 * plan.block));
+    await job.timed('decode', () => queue.fill(plan.block + 1, job.source.isAtHand ? 0 : 2 * plan.block));
     last = queue.frames.length <= plan.block;
     const held = queue.frames.slice(0, plan.block);
     const stamps = held.map(({ stamp }) => stamp);

@@ -11,19 +11,13 @@ function primeUpTo(most: number): number {
   return Math.max(1, most);
 }
 
-/** Reads about one frame in `stride`, keeps one in `thinning` of those, and thins them again when `slots` run out. */
-async function scout(
-  job: SolveJob,
-  horizon: number,
-  slots: Address[],
-  stride: number,
-  thinning: number,
-): Promise<Address[]> {
-  const source = await job.reopen!(stride, Math.min(horizon, job.source.expectedFrames ?? Infinity));
+/** Reads about one frame in `stride`, and keeps half of them whenever `slots` run out. */
+async function scout(job: SolveJob, horizon: number, slots: Address[], stride: number): Promise<Address[]> {
+  const source = await job.reopen!(stride);
   const spare = [...slots];
   let kept: Address[] = [];
   try {
-    for (let index = 0; index * stride < horizon; index++) {
+    for (let index = 0, thinning = 1; index * stride < horizon; index++) {
       const stamp = await source.read(job.workspace.heap.u8(spare[spare.length - 1], frameBytes(source.format)));
       if (!stamp) break;
       if (index % thinning !== 0) continue;
@@ -48,10 +42,6 @@ export async function lookAhead(job: SolveJob, plan: Plan, queue: FrameQueue): P
   const slots = queue.idleSlots;
   const gap = primeUpTo(Math.floor(Math.min(job.source.expectedFrames ?? 0, plan.horizon) / plan.samples));
   // A file may be far shorter than it says. A pass that assumes nothing then finds what there is, or what is wrong.
-  const planned = await (plan.scout === 'full'
-    ? scout(job, plan.horizon, slots, 1, gap)
-    : scout(job, plan.horizon, slots, gap, 1).catch(() => []));
-  return 2 * planned.length >= Math.min(plan.samples, slots.length - 1)
-    ? planned
-    : scout(job, plan.horizon, slots, 1, 1);
+  const planned = await scout(job, plan.horizon, slots, gap).catch(() => []);
+  return 2 * planned.length >= Math.min(plan.samples, slots.length - 1) ? planned : scout(job, plan.horizon, slots, 1);
 }

@@ -12,8 +12,6 @@ const MOST_SAMPLES = 80;
 const FILE_HORIZON = 2048;
 /** A pipe is kept waiting for this many frames at most: 12 s of live video. */
 const PIPE_HORIZON = 300;
-/** A horizon of up to this many bytes can be kept for the second pass, so that it is decoded only once. */
-const MOST_REPLAYED_BYTES = 2 ** 30;
 const MOST_LANES = 16;
 // Bytes a pixel: of the plates and maps that last, and of one frame's scratch and results.
 const SCENE_BYTES = 14;
@@ -25,8 +23,8 @@ export interface Plan {
   capacity: number;
   /** The first plate is taken from this many frames. */
   horizon: number;
-  /** Whether to read the horizon ahead in a pass of its own, and whether that reads every frame. */
-  scout: false | 'full' | 'sparse';
+  /** Whether to read the horizon ahead in a pass of its own. */
+  scout: boolean;
   samples: number;
   /** Frames fitted at once, of which the last `overlap` are fitted again with the next. */
   block: number;
@@ -62,7 +60,7 @@ export function planRun(job: SolveJob, grid: Grid): Plan {
   return {
     capacity,
     horizon: scout ? wished : Math.min(wished, capacity),
-    scout: scout && (job.source.isCompressed && length * frame <= MOST_REPLAYED_BYTES ? 'full' : 'sparse'),
+    scout,
     samples: MOST_SAMPLES,
     block,
     overlap: whole === undefined ? Math.floor(block / 8) : 0,

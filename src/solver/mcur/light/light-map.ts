@@ -78,8 +78,12 @@ export function relight(
   heap.scope(() => {
     const gains = heap.temporary(2 * cells * channels);
     const scratch = heap.temporary(4 * ((columns + 1) * cell + 16));
-    heap.kernels.gainsFromLogs(logGains, cells * channels, sign, gains);
+    // A band needs only its own rows of cells, and one on each side.
+    const first = columns * Math.max(0, Math.floor(firstRow / cell) - 1);
+    const count = columns * Math.min(rows, Math.ceil((firstRow + height) / cell) + 1) - first;
     for (let channel = 0; channel < channels; channel++) {
+      const at = cells * channel + first;
+      heap.kernels.gainsFromLogs(logGains + 4 * at, count, sign, gains + 2 * at);
       const [source, target, own] = [
         planeAddress(planes, channel),
         planeAddress(into, channel),
