@@ -25,12 +25,16 @@ const GHOST_SWEEPS = 3;
 /** Replaces `guide` by the median of the samples that look like it, then lets each sample clear its ghosts. */
 function polish(heap: Heap, grid: Grid, even: Stack, scales: Scales, guide: Planes): void {
   heap.scope(() => medianThumbnail(heap, grid, even, chooseNear(heap, grid, even, guide, scales, ALIKE), guide));
+  const whole = copyPlanes(heap, guide, allocatePlanes(heap, guide));
   for (let sweep = 0, changed = true; changed && sweep < GHOST_SWEEPS; sweep++) {
     changed = false;
     for (const { share, trial } of CHALLENGES) {
       const lag = Math.max(1, Math.round(even.count * share));
+      // Clearing the plainest part of an object first would take away the evidence against the rest.
+      const judged = sweep === 0 && trial === TRIALS.lasting ? whole : guide;
       for (let index = even.count - 1; index >= lag; index -= Math.ceil(lag / 3)) {
-        changed = removeGhosts(heap, guide, member(even, index), member(even, index - lag), scales, trial) || changed;
+        changed =
+          removeGhosts(heap, guide, judged, member(even, index), member(even, index - lag), scales, trial) || changed;
       }
     }
   }

@@ -122,17 +122,18 @@ export function forEachGhostRun(
   }
 }
 
-/** Paints the rival over the plate's ghosts, and says whether there were any. */
+/** Paints the rival into the plate where `judged` has ghosts, and says whether there were any. */
 export function removeGhosts(
   heap: Heap,
   plate: Planes,
+  judged: Planes,
   rival: Planes,
   earlier: Planes,
   scales: Scales,
   trial: Trial,
 ): boolean {
   return heap.scope(() => {
-    const ghosts = findGhosts(heap, plate, rival, earlier, scales, trial);
+    const ghosts = findGhosts(heap, judged, rival, earlier, scales, trial);
     forEachGhostRun(ghosts, (row, start, end) => {
       for (let channel = 0; channel < plate.channels; channel++) {
         const at = row * plate.width + start;
