@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { separate } from '../../../dist/index.js';
+import { hash } from '../../../scripts/scene/random.js';
 import {
   backgroundErrors,
   car,
@@ -40,6 +42,24 @@ describe('the plate', () => {
     expect(largeErrors(result.plate.data, scene.plate)).toBeLessThan(0.001);
     expect(meanError(result.plate.data, scene.plate)).toBeLessThan(1);
     expect(maskScores(scene, result).f).toBeGreaterThan(0.95);
+  });
+
+  test('is clean behind a figure whose coat blends in, and whose head alone stands out', async () => {
+    const [width, height] = [160, 120];
+    const paint = (levelAt) =>
+      Uint8Array.from({ length: width * height }, (_, at) => levelAt(at % width, Math.floor(at / width)));
+    const weave = (x, y, seed) => 30 + 64 * hash(x >> 1, y >> 1, seed);
+    const inCoat = (x, y) => x >= 60 && x < 100 && y >= 50 && y < 100;
+    const inHead = (x, y) => x >= 68 && x < 92 && y >= 22 && y < 50;
+    const plate = paint((x, y) => weave(x, y, 0));
+    const standing = paint((x, y) => (inHead(x, y) ? 220 : weave(x, y, +inCoat(x, y))));
+    // At the end a crowd hides the coat's place, and only the head's can be judged.
+    const crowded = (index) => paint((x, y) => (inCoat(x, y) ? 255 * hash(x >> 1, y >> 1, index) : weave(x, y, 0)));
+    const shots = Array.from({ length: 60 }, (_, index) =>
+      index < 42 ? standing : index < 51 ? plate : crowded(index),
+    );
+    const result = await separate(shots.map((data) => ({ width, height, layout: 'gray', data })));
+    expect(largeErrors(result.plate.data, plate)).toBe(0);
   });
 
   test('is clean behind traffic that hides the road for most of the time', async () => {
