@@ -84,17 +84,25 @@ export function listCases(data, cache) {
     },
   });
 
+  /** Gives a clip and its true plate, in gray unless `colour`. */
+  const unlit = (name, colour) => {
+    const inGray = (clip) => ({ ...clip, frames: clip.frames.map(luma) });
+    if (name in STAGED) {
+      const { clip, truth } = stage(data, STAGED[name]);
+      return [inGray(clip), truth.plate];
+    }
+    const folder = join(data, 'sbi', name);
+    const [clip, plate] = [inputOf(folder), join(folder, 'GT.png')]
+      .map((path) => readClip(path, 'rgb24', `trim=end_frame=${RELIT_FRAMES}`))
+      .map((read) => (colour ? read : inGray(read)));
+    return [clip, plate.frames[0]];
+  };
+
   const relit = (group, name, [lightName, light]) =>
     made(group, `${name} ${lightName}`, '.mkv', (input) => {
-      const folder = join(data, 'sbi', name);
-      const colour = Array.isArray(light(0, 0, 0));
-      const read = (path) => {
-        const clip = readClip(path, 'rgb24', `trim=end_frame=${RELIT_FRAMES}`);
-        return colour ? clip : { ...clip, frames: clip.frames.map(luma) };
-      };
-      const [clip, plate] = [read(inputOf(folder)), read(join(folder, 'GT.png'))];
+      const [clip, plate] = unlit(name, Array.isArray(light(0, 0, 0)));
       writeClip(input, relight(clip, light), '-c:v', 'ffv1', '-color_range', 'pc');
-      return { background: relight({ ...plate, frames: clip.frames.map(() => plate.frames[0]) }, light).frames };
+      return { background: relight({ ...clip, frames: clip.frames.map(() => plate) }, light).frames };
     });
 
   const staged = (name) =>
@@ -116,7 +124,7 @@ export function listCases(data, cache) {
         relit('lights', name, light),
       ),
     ),
-    ...['CaVignal', 'CAVIAR1'].flatMap((name) =>
+    ...['CaVignal', 'CAVIAR1', 'crowd', 'jam'].flatMap((name) =>
       ['switch', 'cloud'].map((light) => relit('lights', name, [light, LIGHTS[light]])),
     ),
     ...Object.keys(STAGED).map(staged),

@@ -17,6 +17,17 @@ function storeUnknown(address: usize, values: v128): void {
   v128.store(address, f32x4.replace_lane(values, 3, 0));
 }
 
+function joinCell(weight: usize, step: i32, channels: i32): v128 {
+  const first = load<f32>(weight + step);
+  if (channels == 1) return f32x4(first, 0, 0, load<f32>(weight));
+  return f32x4(first, load<f32>(weight + 2 * step), load<f32>(weight + 3 * step), load<f32>(weight));
+}
+
+/** A grid from a `map` as `splitCells` writes it, with every weight 0. */
+export function joinCells(map: usize, count: i32, channels: i32, grid: usize): void {
+  for (let at = 0; at < 4 * count; at += 4) storeUnknown(grid + 4 * at, joinCell(map + at, 4 * count, channels));
+}
+
 /**
  * Gives the unknown cells values that continue the known ones smoothly, by multigrid: halve the grid, fill that,
  * copy down, and relax each unknown cell to the mean of its four neighbours. Weights stay as they are, and with no
@@ -58,6 +69,40 @@ export function fillCells(grid: usize, columns: i32, rows: i32, scratch: usize):
         storeUnknown(at, f32x4.mul(f32x4.add(across, along), f32x4.splat(0.25)));
       }
     }
+  }
+}
+
+/**
+ * One step through time. `map` is as `splitCells` writes it, and `memory` is a grid. The unknown cells are guessed as
+ * memory + the fill of (map − memory), and `map` moves towards that by `share`. `memory` then moves by `rate` towards
+ * the known values and the guesses. `grid` holds 16 bytes a cell, and `scratch` is as for `fillCells`.
+ */
+export function fillFromMemory(
+  map: usize,
+  memory: usize,
+  columns: i32,
+  rows: i32,
+  channels: i32,
+  share: f32,
+  rate: f32,
+  grid: usize,
+  scratch: usize,
+): void {
+  const step = 4 * columns * rows;
+  for (let at = 0; at < step; at += 4) {
+    v128.store(grid + 4 * at, f32x4.sub(joinCell(map + at, step, channels), v128.load(memory + 4 * at)));
+  }
+  fillCells(grid, columns, rows, scratch);
+  for (let at = 0; at < step; at += 4) {
+    const before = v128.load(memory + 4 * at);
+    const change = v128.load(grid + 4 * at);
+    if (load<f32>(map + at) == 0) {
+      for (let channel = 0, value = map + at + step; channel < channels; channel++, value += step) {
+        const guess = load<f32>(memory + 4 * (at + channel)) + load<f32>(grid + 4 * (at + channel));
+        store<f32>(value, load<f32>(value) + share * (guess - load<f32>(value)));
+      }
+    }
+    storeUnknown(memory + 4 * at, f32x4.add(before, f32x4.mul(change, f32x4.splat(rate))));
   }
 }
 

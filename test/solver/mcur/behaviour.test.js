@@ -104,6 +104,14 @@ describe('the background', () => {
     },
   );
 
+  test('keeps a patch of shade that a lorry hides whole as it passes', async () => {
+    const shade = (time, x, y) => 1 - 0.4 * time * Math.exp(-((x - 0.5) ** 2 + 0.3 * (y - 0.5) ** 2) / 0.02);
+    const scene = film({ actors: [], light: shade });
+    paintOver(scene, (x, y, index) => Math.abs(x - 160 - 20 * (index - 50)) < 80 && Math.abs(y - 90) < 75 && RED);
+    const errors = backgroundErrors(scene, await run(scene, { emit: ['background'] }));
+    expect(Math.max(...errors)).toBeLessThan(0.9);
+  });
+
   test('shows no seam between windows', async () => {
     const scene = film({ width: 160, height: 90, frames: 200, light: 'cloud', actors: [] });
     const { background } = await run(scene, { emit: ['background'] });

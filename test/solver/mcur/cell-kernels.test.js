@@ -190,3 +190,24 @@ test('the steps of the robust fit', () => {
     .map((cells) => mean(cells.map((cell) => fitted[cell] - measured[cell])));
   expectNear(out.subarray(0, count), changes, 1e-5);
 });
+
+test.each([1, 3])('fillFromMemory adds the change around a hidden cell to what it was, in %i channels', (channels) => {
+  const [columns, rows, share, rate] = [11, 7, 0.5, 0.25];
+  const cells = columns * rows;
+  const known = times(cells, () => between(0, 1));
+  const before = times(channels, () => times(cells, uniform));
+  const now = before.map((values, channel) => values.map((value) => value + 0.1 * (channel + 1)));
+  const asMap = (planes) => floats((1 + channels) * cells, (index) => [...known, ...planes.flat()][index]);
+  const map = asMap(now.map((values) => values.map((value, cell) => (known[cell] ? value : 9))));
+  const memory = floats(4 * cells);
+  kernels.joinCells(at(asMap(before)), cells, channels, at(memory));
+  kernels.fillFromMemory(at(map), at(memory), columns, rows, channels, share, rate, at(floats(4 * cells)), scratch);
+  const filled = now.flatMap((values) => values.map((value, cell) => (known[cell] ? value : 9 + share * (value - 9))));
+  expectNear(map, [...known, ...filled], 1e-5);
+  const remembered = (cell, lane) => (lane < channels ? before[lane][cell] + rate * 0.1 * (lane + 1) : 0);
+  expectNear(
+    memory,
+    times(4 * cells, (index) => remembered(index >> 2, index & 3)),
+    1e-5,
+  );
+});

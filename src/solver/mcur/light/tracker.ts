@@ -10,6 +10,7 @@ import { measureShift, steadyThumbnail } from '../shake/shift.js';
 import { expandFactors, type LightFactors, logGainBytes } from './factors.js';
 import { lightJumps } from './jumps.js';
 import { lightMapBytes, type LightReading, measureLight } from './light-map.js';
+import { recallHiddenLight } from './recall.js';
 import { fitLight, type FitSettings } from './robust-cur.js';
 
 type Reading = LightReading & { shift: Shift };
@@ -142,6 +143,8 @@ export class LightTracker {
       if (this.readings[index].known) kernels.copyBytes(this.lastKnown + weights, map + weights, bytes - weights);
       else kernels.copyBytes(map, this.lastKnown, bytes);
     }
+    const maps = this.readings.flatMap(({ known }, index) => (known ? this.lightMaps + index * bytes : []));
+    recallHiddenLight(workspace.heap, grid, maps);
   }
 
   private cutAtJumps(frames: number): Fitting['spans'] {
