@@ -19,6 +19,12 @@ const RED = [176, 44, 52];
 const street = film({ light: 'cloud' });
 
 describe('the plate', () => {
+  const [width, height] = [160, 120];
+  const paint = (levelAt) =>
+    Uint8Array.from({ length: width * height }, (_, at) => levelAt(at % width, Math.floor(at / width)));
+  const plateOf = async (shots) =>
+    (await separate(shots.map((data) => ({ width, height, layout: 'gray', data })))).plate.data;
+
   test('is clean behind a car that is parked from the first frame, and a man who stands still to the last', async () => {
     const parked = car({
       path: [
@@ -45,9 +51,6 @@ describe('the plate', () => {
   });
 
   test('is clean behind a figure whose coat blends in, and whose head alone stands out', async () => {
-    const [width, height] = [160, 120];
-    const paint = (levelAt) =>
-      Uint8Array.from({ length: width * height }, (_, at) => levelAt(at % width, Math.floor(at / width)));
     const weave = (x, y, seed) => 30 + 64 * hash(x >> 1, y >> 1, seed);
     const inCoat = (x, y) => x >= 60 && x < 100 && y >= 50 && y < 100;
     const inHead = (x, y) => x >= 68 && x < 92 && y >= 22 && y < 50;
@@ -58,8 +61,16 @@ describe('the plate', () => {
     const shots = Array.from({ length: 60 }, (_, index) =>
       index < 42 ? standing : index < 51 ? plate : crowded(index),
     );
-    const result = await separate(shots.map((data) => ({ width, height, layout: 'gray', data })));
-    expect(largeErrors(result.plate.data, plate)).toBe(0);
+    expect(largeErrors(await plateOf(shots), plate)).toBe(0);
+  });
+
+  test('keeps bright things on a dark shelf, though a dark coat that passes them continues the shelf', async () => {
+    const shelf = (x, y) => (x % 40 > 15 && y % 40 > 15 ? 130 + 40 * hash(x >> 2, y >> 2, 0) : 40);
+    const coat = (x, y) => 32 + 16 * hash(x >> 2, y >> 2, 1);
+    const shots = Array.from({ length: 80 }, (_, index) =>
+      paint((x, y) => (Math.abs(x + 50 - 4 * index) < 40 ? coat(x + 200 - 4 * index, y) : shelf(x, y))),
+    );
+    expect(largeErrors(await plateOf(shots), paint(shelf))).toBe(0);
   });
 
   test('is clean behind traffic that hides the road for most of the time', async () => {

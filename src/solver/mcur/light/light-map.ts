@@ -57,6 +57,32 @@ export function measureLight(
   });
 }
 
+/**
+ * The mean distance of log gains from their own mean, in green. Those of `base` are subtracted first, and with a
+ * `lightMap` only the cells that it measured count.
+ */
+export function unevenness(
+  heap: Heap,
+  { cells, full }: Grid,
+  logGains: Address,
+  { base, lightMap }: { base?: Address; lightMap?: Address },
+): number {
+  const green = 4 * cells * (full.channels >> 1);
+  return heap.scope(() => {
+    const [zeros, out] = [0, 1].map(() => heap.temporary(4 * cells));
+    const sums = heap.f32(heap.temporary(12), 3);
+    heap.kernels.fillBytes(zeros, 0, 4 * cells);
+    const [weights, floor] = lightMap === undefined ? [zeros, 1] : [lightMap, 0];
+    const [own, other] = [logGains + green, base === undefined ? zeros : base + green];
+    const compare = (mean: number): void =>
+      heap.kernels.clippedResiduals(own, weights, other, cells, mean, floor, Infinity, out, sums.byteOffset);
+    compare(0);
+    if (sums[2] === 0) return 0;
+    compare(sums[0] / sums[2]);
+    return sums[1] / sums[2];
+  });
+}
+
 /** Rows of a picture whose cells have the given side. */
 export interface Band {
   planes: Planes;

@@ -2,7 +2,7 @@
 // cell keeps the light that it lately had, and only the change since then is filled in from its neighbours.
 import type { Address, Heap } from '../../../kernels/heap.js';
 import type { Grid } from '../image/grid.js';
-import { logGainsOf } from './light-map.js';
+import { logGainsOf, unevenness } from './light-map.js';
 
 /** The memory takes in this share of each frame. The last look alone would show the shade of what then hid the cell. */
 const RATE = 0.25;
@@ -10,24 +10,12 @@ const RATE = 0.25;
 const EVEN = 0.02;
 const PROBE_GAP = 8;
 
-/** The mean distance of the measured log gains from their own mean, in green. */
-function unevenness(heap: Heap, grid: Grid, map: Address): number {
-  const { cells } = grid;
-  const gains = logGainsOf(grid, map) + 4 * cells * (grid.full.channels >> 1);
-  const [zeros, residuals] = [0, 1].map(() => heap.temporary(4 * cells));
-  const sums = heap.f32(heap.temporary(12), 3);
-  heap.kernels.fillBytes(zeros, 0, 4 * cells);
-  heap.kernels.clippedResiduals(gains, map, zeros, cells, 0, 0, Infinity, residuals, sums.byteOffset);
-  heap.kernels.clippedResiduals(gains, map, zeros, cells, sums[0] / sums[2], 0, Infinity, residuals, sums.byteOffset);
-  return sums[1] / sums[2];
-}
-
 /** Fills the hidden cells of consecutive light maps anew, with the mean of a guess from before and one from after. */
 export function recallHiddenLight(heap: Heap, grid: Grid, maps: Address[]): void {
   const { columns, rows, cells } = grid;
   const { channels } = grid.full;
   const probes = maps.filter((_, index) => index % PROBE_GAP === 0);
-  if (probes.every((map) => heap.scope(() => unevenness(heap, grid, map)) < EVEN)) return;
+  if (probes.every((map) => unevenness(heap, grid, logGainsOf(grid, map), { lightMap: map }) < EVEN)) return;
   heap.scope(() => {
     const [memory, changes] = [0, 1].map(() => heap.temporary(16 * cells));
     const scratch = heap.temporary(16 * (columns + 16) * (rows + 16));

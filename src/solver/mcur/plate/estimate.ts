@@ -10,7 +10,7 @@ import { bandCount, composeBand } from './compose.js';
 import { ALIKE, chooseNear, measureScales, ROUGHLY_ALIKE, type Scales } from './nearness.js';
 import { mostAgreed } from './consensus.js';
 import { removeGhosts, TRIALS } from './ghosts.js';
-import { medianThumbnail, member, type Stack } from './samples.js';
+import { medianThumbnail, member } from './samples.js';
 import { allocateNoise, describePlate, type Scene, withMasking } from './scene.js';
 import { Survey } from './survey.js';
 
@@ -23,15 +23,19 @@ const CHALLENGES = [
 const GHOST_SWEEPS = 3;
 
 /** Replaces `guide` by the median of the samples that look like it, then lets each sample clear its ghosts. */
-function polish(heap: Heap, grid: Grid, even: Stack, scales: Scales, guide: Planes): void {
+function polish(heap: Heap, grid: Grid, survey: Survey, scales: Scales, guide: Planes): void {
+  const { even } = survey;
   heap.scope(() => medianThumbnail(heap, grid, even, chooseNear(heap, grid, even, guide, scales, ALIKE), guide));
+  const challenges = CHALLENGES.map(({ share, trial }) => {
+    const lag = Math.max(1, Math.round(even.count * share));
+    return { lag, trial: { ...trial, lightChange: survey.lightChange(lag) }, isLasting: trial === TRIALS.lasting };
+  });
   const whole = copyPlanes(heap, guide, allocatePlanes(heap, guide));
   for (let sweep = 0, changed = true; changed && sweep < GHOST_SWEEPS; sweep++) {
     changed = false;
-    for (const { share, trial } of CHALLENGES) {
-      const lag = Math.max(1, Math.round(even.count * share));
+    for (const { lag, trial, isLasting } of challenges) {
       // Clearing the plainest part of an object first would take away the evidence against the rest.
-      const judged = sweep === 0 && trial === TRIALS.lasting ? whole : guide;
+      const judged = sweep === 0 && isLasting ? whole : guide;
       for (let index = even.count - 1; index >= lag; index -= Math.ceil(lag / 3)) {
         changed =
           removeGhosts(heap, guide, judged, member(even, index), member(even, index - lag), scales, trial) || changed;
@@ -57,10 +61,10 @@ async function findGuide(heap: Heap, grid: Grid, survey: Survey): Promise<{ guid
   survey.evenOut(typical.thumbnail, true);
   const scales = measureScales(heap, grid, survey.even, typical.thumbnail);
   mostAgreed(heap, grid, survey.even, scales, guide);
-  polish(heap, grid, survey.even, scales, guide);
+  polish(heap, grid, survey, scales, guide);
   // Whatever stood in the typical sample hid the light there. The guide hides nothing.
   survey.evenOut(guide, true);
-  polish(heap, grid, survey.even, scales, guide);
+  polish(heap, grid, survey, scales, guide);
   return { guide, scales };
 }
 

@@ -10,8 +10,12 @@ import type { Scales } from './nearness.js';
 const CHANGE_TOLERANCES = 2;
 /** The most that the empty scene changes by itself, on average, in tolerances. */
 const STILLNESS = 0.8;
-/** Or, since light is never divided out exactly, as a share of its difference from the plate. */
-const STILL_SHARE = 0.1;
+/**
+ * Or, since changing light is never divided out exactly, a share of its difference from the plate: so many times the
+ * light's own change, up to a limit. In steady light, a look that changes at all is something plain that moves.
+ */
+const DRIFT_PER_LIGHT_CHANGE = 5;
+const MOST_DRIFT = 0.1;
 /** The fewest steps across an outline that make a verdict. */
 const SHORTEST_OUTLINE = 16;
 
@@ -24,6 +28,8 @@ export interface Trial {
   /** The outline must be margin + chance / √n times clearer in the plate, where it has n steps. */
   margin: number;
   chance: number;
+  /** How much the pattern of the light has changed between the rival's two pictures, in logarithms. */
+  lightChange: number;
 }
 
 export const TRIALS = {
@@ -33,7 +39,7 @@ export const TRIALS = {
   lasting: { levels: 2, joining: 1, margin: 1.1, chance: 4 },
   /** Against a plate that has served for a while. */
   late: { levels: 8, joining: 1, margin: 1.8, chance: 12 },
-} satisfies Record<string, Trial>;
+} satisfies Record<string, Omit<Trial, 'lightChange'>>;
 
 export interface Ghosts {
   regions: Regions;
@@ -92,14 +98,13 @@ export function findGhosts(
   );
   const sums = heap.i32(address, 4 * count);
   const [unrests, contrasts] = [earlier, plate].map((other) => differenceSums(heap, regions, rival, other));
+  const drift = Math.min(MOST_DRIFT, DRIFT_PER_LIGHT_CHANGE * trial.lightChange);
   const found = new Set<number>();
   for (let region = 0; region < count; region++) {
     const seen = sums[4 * region + 2];
     if (seen < SHORTEST_OUTLINE || seen < sums[4 * region + 3]) continue;
     // A plain coat that passes over a busy shelf has the fainter outline too, but it is never quite still.
-    if (
-      unrests[region] > Math.max(STILLNESS * scales.tolerance * regions.areas[region], STILL_SHARE * contrasts[region])
-    )
+    if (unrests[region] > Math.max(STILLNESS * scales.tolerance * regions.areas[region], drift * contrasts[region]))
       continue;
     const margin = trial.margin + trial.chance / Math.sqrt(seen);
     if (sums[4 * region] > margin * sums[4 * region + 1]) found.add(region);

@@ -4,7 +4,7 @@ import type { SolveJob } from '../../method.js';
 import { frameThumbnail, type Grid } from '../image/grid.js';
 import { copyPlanes, planesBytes, type Planes, type Shift, STILL } from '../image/planes.js';
 import { logGainBytes } from '../light/factors.js';
-import { lightMapBytes, logGainsOf, measureLight } from '../light/light-map.js';
+import { lightMapBytes, logGainsOf, measureLight, unevenness } from '../light/light-map.js';
 import { measureShift, type ShiftReference, steadyThumbnail } from '../shake/shift.js';
 import { indexOfLeast, quantile } from '../statistics.js';
 import {
@@ -132,6 +132,18 @@ export class Survey {
     samples.forEach(({ logGains }, index) => {
       unlightThumbnail(heap, grid, member(thumbnails, index), logGains, member(this.even, index));
     });
+  }
+
+  /** How much the pattern of the light usually changes between samples that are `lag` apart, in logarithms. */
+  lightChange(lag: number): number {
+    const { heap } = this.job.workspace;
+    const changes = this.samples.slice(lag).map(({ logGains }, index) =>
+      unevenness(heap, this.grid, logGains, {
+        base: this.samples[index].logGains,
+        lightMap: this.lightMapOf(index + lag),
+      }),
+    );
+    return changes.length > 0 ? quantile(changes, 0.5) : 0;
   }
 
   private lightMapOf(index: number): Address {

@@ -2,7 +2,7 @@ import type { Heap } from '../../../kernels/heap.js';
 import type { SolveJob } from '../../method.js';
 import { frameThumbnail, type Grid, THUMBNAIL_CELL } from '../image/grid.js';
 import { allocatePlanes, copyBlock, copyPlanes, type Planes, planesBytes } from '../image/planes.js';
-import { relight } from '../light/light-map.js';
+import { relight, unevenness } from '../light/light-map.js';
 import type { LitFrame } from '../light/tracker.js';
 import { updateMargins } from '../mask/margins.js';
 import { steadyThumbnail } from '../shake/shift.js';
@@ -87,7 +87,7 @@ export class Upkeep {
     const settled = this.standstill.settled(this.now, absorbFrames);
     const renewed = new Set([...settled.keys(), ...(this.relit ? this.standstill.unchanged() : [])]);
     if (!this.job.settings.plate && this.now > this.surveyed)
-      for (const cell of this.ghostCells(scales)) renewed.add(cell);
+      for (const cell of this.ghostCells(scales, block)) renewed.add(cell);
     copyPlanes(heap, this.recent, this.earlier);
     const waited = this.now - this.lastChange >= CHANGE_PERIOD * Math.min(absorbFrames, 10 * NOISE_PERIOD);
     const renew = renewed.size > (waited ? 0 : URGENT_SHARE * grid.cells);
@@ -113,11 +113,12 @@ export class Upkeep {
     return { first: this.stack.first, count: samples.length };
   }
 
-  private ghostCells(scales: Scene['scales']): number[] {
+  private ghostCells(scales: Scene['scales'], block: Sample[]): number[] {
+    const lightChange = unevenness(this.heap, this.grid, block[block.length - 1].logGains, { base: block[0].logGains });
     const cells: number[] = [];
     this.heap.scope(() => {
       forEachGhostRun(
-        findGhosts(this.heap, this.scene.thumbnail, this.recent, this.earlier, scales, TRIALS.late),
+        findGhosts(this.heap, this.scene.thumbnail, this.recent, this.earlier, scales, { ...TRIALS.late, lightChange }),
         (row, start, end) => {
           const first = Math.floor(row / THUMBNAIL_CELL) * this.grid.columns;
           for (let column = Math.floor(start / THUMBNAIL_CELL); column * THUMBNAIL_CELL < end; column++)
