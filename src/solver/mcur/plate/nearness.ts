@@ -10,6 +10,10 @@ const NOISE_TOLERANCE = 1.5;
 const LEAST_TOLERANCE = 1.5;
 const QUIET_SHARE = 0.35;
 const MOST_PAIRS = 48;
+/** In a dense crowd, only adjacent samples show the same cell empty. So their distance bounds that of the others. */
+const MOST_OVER_ADJACENT = 1.3;
+/** But a codec repeats what is still, and this many levels may show only between samples that are far apart. */
+const CODEC_DRIFT = 1;
 
 /** The sizes of differences in one video, in levels. */
 export interface Scales {
@@ -28,22 +32,36 @@ export function exposureOf(heap: Heap, thumbnail: Planes): number {
   return clamp(level / 200, 0.1, 1);
 }
 
-/** A crowd leaves few cells empty in both of two samples, so each cell is judged by the pairs that suit it best. */
-export function measureScales(heap: Heap, grid: Grid, stack: Stack, typical: Planes): Scales {
-  const exposure = exposureOf(heap, typical);
+/**
+ * The usual distance between quiet cells of samples that are `gap(pair)` apart. A crowd leaves few cells empty in both
+ * of two samples, so each cell is judged by the pairs that suit it best.
+ */
+function quietDistance(heap: Heap, grid: Grid, stack: Stack, gap: (pair: number) => number): number {
   const { cells } = grid;
   const pairs = Math.min(stack.count, MOST_PAIRS);
   return heap.scope(() => {
     const [distances, least] = [heap.temporary(4 * cells * pairs), heap.temporary(4 * cells)];
     for (let pair = 0; pair < pairs; pair++) {
       const first = Math.floor((pair * stack.count) / pairs);
-      const second = (first + Math.ceil(stack.count / 8) + (pair % 4) * (stack.count >> 4)) % stack.count;
+      const second = (first + gap(pair)) % stack.count;
       cellDistances(heap, grid, member(stack, first), member(stack, second), distances + 4 * cells * pair);
     }
     heap.kernels.leastDistances(distances, cells, pairs, pairs >= 12 ? 2 : 0, least);
-    const quiet = heap.kernels.lowQuantile(least, cells, QUIET_SHARE, heap.temporary(4096));
-    return { exposure, tolerance: NOISE_TOLERANCE * quiet + LEAST_TOLERANCE * exposure };
+    return heap.kernels.lowQuantile(least, cells, QUIET_SHARE, heap.temporary(4096));
   });
+}
+
+export function measureScales(heap: Heap, grid: Grid, stack: Stack, typical: Planes): Scales {
+  const exposure = exposureOf(heap, typical);
+  const apart = quietDistance(
+    heap,
+    grid,
+    stack,
+    (pair) => Math.ceil(stack.count / 8) + (pair % 4) * (stack.count >> 4),
+  );
+  const adjacent = quietDistance(heap, grid, stack, () => 1);
+  const quiet = Math.min(apart, Math.max(MOST_OVER_ADJACENT * adjacent, CODEC_DRIFT * exposure));
+  return { exposure, tolerance: NOISE_TOLERANCE * quiet + LEAST_TOLERANCE * exposure };
 }
 
 export interface Nearness {
