@@ -74,8 +74,9 @@ export function fillCells(grid: usize, columns: i32, rows: i32, scratch: usize):
 
 /**
  * One step through time. `map` is as `splitCells` writes it, and `memory` is a grid. The unknown cells are guessed as
- * memory + the fill of (map − memory), and `map` moves towards that by `share`. `memory` then moves by `rate` towards
- * the known values and the guesses. `grid` holds 16 bytes a cell, and `scratch` is as for `fillCells`.
+ * memory + the fill of (map − memory), and `map` moves towards that by `share`. `memory` then takes in the mean of
+ * that fill, and `rate` times the rest, clamped to ±`limit`. `grid` holds 16 bytes a cell, and `scratch` is as for
+ * `fillCells`.
  */
 export function fillFromMemory(
   map: usize,
@@ -85,6 +86,7 @@ export function fillFromMemory(
   channels: i32,
   share: f32,
   rate: f32,
+  limit: f32,
   grid: usize,
   scratch: usize,
 ): void {
@@ -93,9 +95,13 @@ export function fillFromMemory(
     v128.store(grid + 4 * at, f32x4.sub(joinCell(map + at, step, channels), v128.load(memory + 4 * at)));
   }
   fillCells(grid, columns, rows, scratch);
+  let mean = f32x4.splat(0);
+  for (let at = 0; at < step; at += 4) mean = f32x4.add(mean, v128.load(grid + 4 * at));
+  mean = f32x4.div(mean, f32x4.splat(<f32>(columns * rows)));
   for (let at = 0; at < step; at += 4) {
-    const before = v128.load(memory + 4 * at);
-    const change = v128.load(grid + 4 * at);
+    const before = f32x4.add(v128.load(memory + 4 * at), mean);
+    const local = f32x4.sub(v128.load(grid + 4 * at), mean);
+    const change = f32x4.pmax(f32x4.splat(-limit), f32x4.pmin(f32x4.splat(limit), local));
     if (load<f32>(map + at) == 0) {
       for (let channel = 0, value = map + at + step; channel < channels; channel++, value += step) {
         const guess = load<f32>(memory + 4 * (at + channel)) + load<f32>(grid + 4 * (at + channel));

@@ -201,13 +201,33 @@ test.each([1, 3])('fillFromMemory adds the change around a hidden cell to what i
   const map = asMap(now.map((values) => values.map((value, cell) => (known[cell] ? value : 9))));
   const memory = floats(4 * cells);
   kernels.joinCells(at(asMap(before)), cells, channels, at(memory));
-  kernels.fillFromMemory(at(map), at(memory), columns, rows, channels, share, rate, at(floats(4 * cells)), scratch);
+  kernels.fillFromMemory(
+    at(map),
+    at(memory),
+    columns,
+    rows,
+    channels,
+    share,
+    rate,
+    0.1,
+    at(floats(4 * cells)),
+    scratch,
+  );
   const filled = now.flatMap((values) => values.map((value, cell) => (known[cell] ? value : 9 + share * (value - 9))));
   expectNear(map, [...known, ...filled], 1e-5);
-  const remembered = (cell, lane) => (lane < channels ? before[lane][cell] + rate * 0.1 * (lane + 1) : 0);
+  const remembered = (cell, lane) => (lane < channels ? before[lane][cell] + 0.1 * (lane + 1) : 0);
   expectNear(
     memory,
     times(4 * cells, (index) => remembered(index >> 2, index & 3)),
     1e-5,
   );
+});
+
+test('fillFromMemory takes in the mean change whole, and a limited share of the rest', () => {
+  const [changes, mean, rate, limit] = [[0.1, 0.15, 0.95, 0, 0, 0], 0.2, 0.25, 0.15];
+  const map = floats(12, (index) => (index < 6 ? 1 : changes[index - 6]));
+  const memory = floats(24);
+  kernels.fillFromMemory(at(map), at(memory), 3, 2, 1, 1, rate, limit, at(floats(24)), scratch);
+  const expected = changes.flatMap((change) => [mean + rate * clamp(change - mean, -limit, limit), 0, 0, 0]);
+  expectNear(memory, expected, 1e-6);
 });

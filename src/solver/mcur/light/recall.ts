@@ -6,6 +6,8 @@ import { logGainsOf, unevenness } from './light-map.js';
 
 /** The memory takes in this share of each frame. The last look alone would show the shade of what then hid the cell. */
 const RATE = 0.25;
+/** And of no more than this log gain, so that something blurred which passes for light in one frame leaves no mark. */
+const LIMIT = 0.1;
 /** Light that varies less than this over the picture hides nothing worth the time. One frame in so many is checked. */
 const EVEN = 0.02;
 const PROBE_GAP = 8;
@@ -20,7 +22,7 @@ export function recallHiddenLight(heap: Heap, grid: Grid, maps: Address[]): void
     const [memory, changes] = [0, 1].map(() => heap.temporary(16 * cells));
     const scratch = heap.temporary(16 * (columns + 16) * (rows + 16));
     const recall = (map: Address, share: number): void =>
-      heap.kernels.fillFromMemory(map, memory, columns, rows, channels, share, RATE, changes, scratch);
+      heap.kernels.fillFromMemory(map, memory, columns, rows, channels, share, RATE, LIMIT, changes, scratch);
     heap.kernels.joinCells(maps[0], cells, channels, memory);
     for (const map of maps) recall(map, 1);
     for (const map of maps.toReversed()) recall(map, 0.5);
