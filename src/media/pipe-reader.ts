@@ -120,6 +120,13 @@ export class PipeReader implements ByteReader {
   }
 }
 
+/** Throws away what a child that was spawned in this tick has written, once for each `resume`: waking costs time. */
+export function lazyDrain(pipe: Readable): Socket {
+  const onread: OnReadOpts = { buffer: Buffer.allocUnsafe(1 << 16), callback: () => false };
+  const options = { handle: takeHandle(pipe), readable: true, writable: false, onread };
+  return new Socket(options).on('error', () => {});
+}
+
 /** `spawn` has no `onread` option, so its pipe is moved to a socket that does. This halves the cost of reading. */
 function takeHandle(stream: Readable): unknown {
   const owner = stream as Readable & { _handle: unknown };

@@ -1,12 +1,15 @@
 // Lets a short video be read several times and decoded once. ffmpeg writes straight into a temporary file, which takes
 // half the time that a pipe does. It is only a cache: where it fails, a pipe takes over, with the same frames.
 import { close, closeSync, fstatSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { rawBytes } from '../../frames/raw.js';
 import { FileReader } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
 import { FfmpegProcess, type LogLine } from '../ffmpeg-process.js';
 import { type NutFrame, NutReader } from '../nut-reader.js';
+import { lazyDrain } from '../pipe-reader.js';
 import { openNameless, roomForCache } from '../temporary.js';
 import { DecoderLog } from './decoder-log.js';
 import { type Decoder, decoderArguments, type DecoderInput, openDecoder, rawFormat, stoppedEarly } from './decoder.js';
@@ -14,7 +17,7 @@ import type { RawFrame } from './raw-source.js';
 
 /** A video is short if its frames come to no more bytes than this. */
 export const SHORT_VIDEO_BYTES = 2 ** 30;
-const POLL_MILLISECONDS = 8;
+const POLL_MILLISECONDS = 15;
 /** A file would not stop ffmpeg if this process died. So each frame's time goes to a pipe as well, which does. */
 const OUTPUTS = [
   '[f=nut:write_index=0:flush_packets=1:onfail=abort]pipe:1',
@@ -25,6 +28,7 @@ const OUTPUTS = [
 class Recording {
   readonly log = new DecoderLog();
   readonly ffmpeg: FfmpegProcess;
+  private readonly times?: Socket;
   private written = 0;
   private hasEnded = false;
   private wasStopped = false;
@@ -44,10 +48,17 @@ class Recording {
       if (!this.wasStopped) this.log.take(line);
     };
     this.ffmpeg = new FfmpegProcess(args, ['ignore', this.file], context, onLine, { sidePipe: true });
-    this.ffmpeg.child.stdio[3]?.on('data', () => {
-      if (!this.isClosed && fstatSync(this.file).size > room) void this.stop();
+    const times = this.ffmpeg.child.stdio[3] as Readable | null;
+    this.times = times && this.ffmpeg.child.pid !== undefined ? lazyDrain(times) : undefined;
+    const watch = setInterval(() => {
+      this.times?.resume();
+      if (!this.isClosed && fstatSync(file).size > room) void this.stop();
+    }, POLL_MILLISECONDS);
+    void this.ffmpeg.ended.then(() => {
+      this.hasEnded = true;
+      this.times?.destroy();
+      clearInterval(watch);
     });
-    void this.ffmpeg.ended.then(() => (this.hasEnded = true));
   }
 
   /** Waits until the file has this many bytes. Gives false if it never will. */
@@ -76,6 +87,7 @@ class Recording {
 
   private stop(): Promise<void> {
     this.wasStopped = true;
+    this.times?.destroy();
     return this.ffmpeg.kill();
   }
 }
