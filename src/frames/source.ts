@@ -15,7 +15,7 @@ export interface FrameSource {
   readonly fps: number;
   /** How many frames are likely to come. Containers lie, so it is a hint for progress and early refusals. */
   readonly expectedFrames?: number;
-  /** Set where the frames wait in a file with no need of decoding, so that reading ahead would only take memory. */
+  /** Set where the whole video is being decoded into a file, so that it needs no reading ahead to keep that going. */
   readonly isAtHand?: boolean;
   /**
    * Fills `into`, a view of `frameBytes(format)` bytes of the workspace's memory, with the next frame.

@@ -91,7 +91,7 @@ export async function openStream(input: string, selection: Selection, context: M
     if (start === '') throw new FormatError('it is empty; give a video');
     if (start.startsWith(NPY_SIGNATURE) || /\.npy$/i.test(input)) return await openNpy(reader, context);
     const y4m = start === Y4M_SIGNATURE ? await openY4m(reader, context) : undefined;
-    if (y4m) return { ...y4m, isAtHand: reader instanceof FileReader };
+    if (y4m) return y4m;
     const video = await decode(input, reader, selection, context);
     const close = async (): Promise<void> => {
       reader.close();

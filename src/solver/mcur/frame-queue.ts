@@ -49,7 +49,7 @@ export class FrameQueue {
     this.ended = true;
   }
 
-  /** Others may use them until the first `fill`. The last is the first to be used. */
+  /** Others may use them until the next `fill`. The last is the first to be used. */
   get idleSlots(): Address[] {
     return [...this.free];
   }

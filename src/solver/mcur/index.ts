@@ -46,7 +46,7 @@ async function separateBlocks(job: SolveJob, grid: Grid, plan: Plan, queue: Fram
 
   let done = 0;
   for (let last = false; !last;) {
-    await job.timed('decode', () => queue.fill(plan.block + 1, job.source.isAtHand ? 0 : 2 * plan.block));
+    await job.timed('decode', () => queue.fill(plan.block + 1, job.source.isAtHand ? 0 : 1.5 * plan.block));
     last = queue.frames.length <= plan.block;
     const held = queue.frames.slice(0, plan.block);
     const stamps = held.map(({ stamp }) => stamp);
@@ -72,7 +72,7 @@ async function solve(job: SolveJob): Promise<Picture> {
   const { heap } = job.workspace;
   const grid = gridFor(job.source.format);
   const plan = planRun(job, grid);
-  const queue = new FrameQueue(heap, job.source, plan.capacity);
+  const queue = new FrameQueue(heap, job.source, plan.capacity + plan.headStart);
   const plate = await separateBlocks(job, grid, plan, queue).finally(() => queue.stop());
   const format = backgroundFormat(grid.format, 'rgb');
   return heap.scope(() => {

@@ -39,6 +39,8 @@ export async function lookAhead(job: SolveJob, plan: Plan, queue: FrameQueue): P
     await queue.fill(plan.horizon);
     return queue.frames.slice(0, plan.horizon).map(({ address }) => address);
   }
+  // Until the decoder is done there is time to spare, in which the first block can be fetched.
+  await queue.fill(plan.headStart);
   const slots = queue.idleSlots;
   const gap = primeUpTo(Math.floor(Math.min(job.source.expectedFrames ?? 0, plan.horizon) / plan.samples));
   // A file may be far shorter than it says. A pass that assumes nothing then finds what there is, or what is wrong.

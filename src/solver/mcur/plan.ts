@@ -25,6 +25,8 @@ export interface Plan {
   horizon: number;
   /** Whether to read the horizon ahead in a pass of its own. */
   scout: boolean;
+  /** Frames that are read before that pass, in slots beyond `capacity`. They change no result. */
+  headStart: number;
   samples: number;
   /** Frames fitted at once, of which the last `overlap` are fitted again with the next. */
   block: number;
@@ -61,6 +63,7 @@ export function planRun(job: SolveJob, grid: Grid): Plan {
     capacity,
     horizon: scout ? wished : Math.min(wished, capacity),
     scout,
+    headStart: scout && job.source.isAtHand && affordable > capacity + block ? block + 1 : 0,
     samples: MOST_SAMPLES,
     block,
     overlap: whole === undefined ? Math.floor(block / 8) : 0,
