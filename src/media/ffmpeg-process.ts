@@ -10,6 +10,8 @@ export interface LogLine {
   text: string;
 }
 
+type Channel = 'pipe' | 'ignore' | number;
+
 const PREFIX = /^((?:\[[^\]]* @ [^\]]*\] )*)\[(panic|fatal|error|warning|info)\] /;
 /** ffmpeg's exit status after it has caught a signal. A shell in between reports a signal as 128 plus its number. */
 const isSignalStatus = (status: number): boolean => status === 255 || (status > 128 && status < 144);
@@ -42,18 +44,17 @@ export class FfmpegProcess {
   private startError?: Error;
   private spoke = false;
 
-  /** `sidePipe` is one that ffmpeg knows as `pipe:3`. */
+  /** ffmpeg knows a `side` pipe as `pipe:3`. */
   constructor(
     args: string[],
-    stdio: [input: 'pipe' | 'ignore' | number, output: 'pipe' | 'ignore' | number],
+    [input, output, ...side]: [input: Channel, output: Channel, ...side: 'pipe'[]],
     private readonly context: MediaContext,
     onLine: (line: LogLine) => void,
-    { sidePipe = false } = {},
   ) {
     context.signal?.throwIfAborted();
     this.ffmpeg = context.ffmpeg();
     this.child = spawn(this.ffmpeg.path, ['-nostdin', '-nostats', '-loglevel', 'repeat+level+info', ...args], {
-      stdio: [...stdio, 'pipe', sidePipe ? 'pipe' : 'ignore'],
+      stdio: [input, output, 'pipe', ...side],
       env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1', FFREPORT: undefined },
       windowsHide: true,
     });

@@ -1,5 +1,5 @@
-// Lets a short video be read several times and decoded once. ffmpeg writes straight into a temporary file, which takes
-// half the time that a pipe does. It is only a cache: where it fails, a pipe takes over, with the same frames.
+// Lets a short video be read several times and decoded once. ffmpeg writes straight into a temporary file, which is
+// quicker than a pipe. It is only a cache: where it fails, a pipe takes over, with the same frames.
 import { close, closeSync, fstatSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
@@ -47,7 +47,7 @@ class Recording {
       if (line.origin === 'tee' && line.isError) void this.stop();
       if (!this.wasStopped) this.log.take(line);
     };
-    this.ffmpeg = new FfmpegProcess(args, ['ignore', this.file], context, onLine, { sidePipe: true });
+    this.ffmpeg = new FfmpegProcess(args, ['ignore', file, 'pipe'], context, onLine);
     const times = this.ffmpeg.child.stdio[3] as Readable | null;
     this.times = times && this.ffmpeg.child.pid !== undefined ? lazyDrain(times) : undefined;
     const watch = setInterval(() => {

@@ -46,7 +46,7 @@ async function separateBlocks(job: SolveJob, grid: Grid, plan: Plan, queue: Fram
 
   let done = 0;
   for (let last = false; !last;) {
-    await job.timed('decode', () => queue.fill(plan.block + 1, job.source.isAtHand ? 0 : 1.5 * plan.block));
+    await job.timed('decode', () => queue.fill(plan.block + 1, plan.readAhead));
     last = queue.frames.length <= plan.block;
     const held = queue.frames.slice(0, plan.block);
     const stamps = held.map(({ stamp }) => stamp);

@@ -25,8 +25,13 @@ export interface Plan {
   horizon: number;
   /** Whether to read the horizon ahead in a pass of its own. */
   scout: boolean;
-  /** Frames that are read before that pass, in slots beyond `capacity`. They change no result. */
+  /**
+   * Frames that are read before that pass, in slots beyond `capacity`. They change no result, and bring a short video's
+   * peak memory close to a long one's.
+   */
   headStart: number;
+  /** Frames to hold while a block is worked on, so that a decoder on a pipe keeps going. */
+  readAhead: number;
   samples: number;
   /** Frames fitted at once, of which the last `overlap` are fitted again with the next. */
   block: number;
@@ -64,6 +69,7 @@ export function planRun(job: SolveJob, grid: Grid): Plan {
     horizon: scout ? wished : Math.min(wished, capacity),
     scout,
     headStart: scout && job.source.isAtHand && affordable > capacity + block ? block + 1 : 0,
+    readAhead: job.source.isAtHand ? 0 : 1.5 * block,
     samples: MOST_SAMPLES,
     block,
     overlap: whole === undefined ? Math.floor(block / 8) : 0,

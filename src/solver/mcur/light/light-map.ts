@@ -32,6 +32,11 @@ export function logGainsOf(grid: Grid, lightMap: Address): Address {
   return lightMap + 4 * grid.cells;
 }
 
+/** What the kernels that fill in hidden cells work in. */
+export function fillScratchBytes({ columns, rows }: Grid): number {
+  return 16 * (columns + 16) * (rows + 16);
+}
+
 /** Measures how a steady thumbnail is lit against the plate's, and fills in the cells where the plate is hidden. */
 export function measureLight(
   heap: Heap,
@@ -46,7 +51,7 @@ export function measureLight(
   return heap.scope(() => {
     const light = heap.temporary(16 * cells);
     const [facts, kinds, allowances] = [16 * (cells + 4), cells, 4 * cells].map((bytes) => heap.temporary(bytes));
-    const scratch = heap.temporary(16 * (columns + 16) * (rows + 16));
+    const scratch = heap.temporary(fillScratchBytes(grid));
     kernels.measureCells(thumbnail.address, plate.address, columns, rows, channels, LOG_OFFSET, light, facts);
     const noise = Math.max(LEAST_NOISE, kernels.lowQuantile(facts, cells, QUIET_SHARE, scratch));
     const recognised = kernels.classifyCells(light, facts, columns, rows, noise, kinds, allowances) / cells;

@@ -2,7 +2,7 @@
 // cell keeps the light that it lately had, and only the change since then is filled in from its neighbours.
 import type { Address, Heap } from '../../../kernels/heap.js';
 import type { Grid } from '../image/grid.js';
-import { logGainsOf, unevenness } from './light-map.js';
+import { fillScratchBytes, logGainsOf, unevenness } from './light-map.js';
 
 /** The memory takes in this share of each frame. The last look alone would show the shade of what then hid the cell. */
 const RATE = 0.25;
@@ -20,7 +20,7 @@ export function recallHiddenLight(heap: Heap, grid: Grid, maps: Address[]): void
   if (probes.every((map) => unevenness(heap, grid, logGainsOf(grid, map), { lightMap: map }) < EVEN)) return;
   heap.scope(() => {
     const [memory, changes] = [0, 1].map(() => heap.temporary(16 * cells));
-    const scratch = heap.temporary(16 * (columns + 16) * (rows + 16));
+    const scratch = heap.temporary(fillScratchBytes(grid));
     const recall = (map: Address, share: number): void =>
       heap.kernels.fillFromMemory(map, memory, columns, rows, channels, share, RATE, LIMIT, changes, scratch);
     heap.kernels.joinCells(maps[0], cells, channels, memory);

@@ -3,7 +3,7 @@ import type { Picture } from '../../../frames/picture.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import type { SolveJob } from '../../method.js';
 import type { Grid } from '../image/grid.js';
-import { allocatePlanes, copyPlanes, inLayout, type Planes, readRows } from '../image/planes.js';
+import { allocatePlanes, copyPlanes, inLayout, type Planes, readRows, temporaryPlanes } from '../image/planes.js';
 import { updateMargins } from '../mask/margins.js';
 import { edgeBytes, shiftReference } from '../shake/shift.js';
 import { bandCount, composeBand } from './compose.js';
@@ -30,7 +30,7 @@ function polish(heap: Heap, grid: Grid, survey: Survey, scales: Scales, guide: P
     const lag = Math.max(1, Math.round(even.count * share));
     return { lag, trial: { ...trial, lightChange: survey.lightChange(lag) }, isLasting: trial === TRIALS.lasting };
   });
-  const whole = copyPlanes(heap, guide, allocatePlanes(heap, guide));
+  const whole = copyPlanes(heap, guide, temporaryPlanes(heap, guide));
   for (let sweep = 0, changed = true; changed && sweep < GHOST_SWEEPS; sweep++) {
     changed = false;
     for (const { lag, trial, isLasting } of challenges) {
@@ -61,10 +61,10 @@ async function findGuide(heap: Heap, grid: Grid, survey: Survey): Promise<{ guid
   survey.evenOut(typical.thumbnail, true);
   const scales = measureScales(heap, grid, survey.even, typical.thumbnail);
   mostAgreed(heap, grid, survey.even, scales, guide);
-  polish(heap, grid, survey, scales, guide);
+  heap.scope(() => polish(heap, grid, survey, scales, guide));
   // Whatever stood in the typical sample hid the light there. The guide hides nothing.
   survey.evenOut(guide, true);
-  polish(heap, grid, survey, scales, guide);
+  heap.scope(() => polish(heap, grid, survey, scales, guide));
   return { guide, scales };
 }
 
