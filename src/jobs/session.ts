@@ -2,14 +2,14 @@ import type { Picture } from '../frames/picture.js';
 import type { FrameSource } from '../frames/source.js';
 import { DecodedCopy, openFrames, openInput, type VideoInput } from '../media/input.js';
 import type { Pictures } from '../media/sources/memory-source.js';
-import type { TransformName } from '../solver/band.js';
-import type { Method, SolveJob, SolverSettings } from '../solver/method.js';
+import type { Method, SolveJob } from '../solver/method.js';
 import { METHODS } from '../solver/methods.js';
 import type { Output } from './runs/emit.js';
 import { type MediaJob, withMedia } from './media-job.js';
 import { MemoryBudget } from './memory.js';
 import { STANDARD_INPUT } from './runs/naming.js';
 import type { Plan } from './plan.js';
+import { solverSettings } from './solver-settings.js';
 import type { ScoredClip } from './truth/truth-frames.js';
 
 export interface SolveRequest extends Pick<SolveJob, 'wanted' | 'onFrame' | 'saveArray'> {
@@ -79,7 +79,7 @@ export class Session {
     const plate = await this.method.solve({
       source: this.counted(source),
       reopen: source.rereadable ? async (stride) => this.counted(await this.openSource(stride), stride) : undefined,
-      settings: await this.solverSettings(),
+      settings: await solverSettings(plan, source, this.context),
       wanted,
       workspace,
       memory: budget.share,
@@ -127,29 +127,6 @@ export class Session {
     const { framesRead, framesDone } = this;
     this.plan.onProgress?.({ framesRead, framesDone, expectedFrames: this.source.expectedFrames });
     this.context.signal?.throwIfAborted();
-  }
-
-  /** What the method has no use for gets a value that does nothing. */
-  private async solverSettings(): Promise<SolverSettings> {
-    const { source, context } = this;
-    const { settings, matrix } = this.plan;
-    const { transform = 'dct', shape = 'inv', slices = 'all', rank = 1, iterations = 1, seed = 0 } = settings;
-    const { threshold, minArea, roi, plate, absorb = 'never', step } = settings;
-    const absorbFrames =
-      absorb === 'never' ? Infinity : 'frame' in absorb ? absorb.frame / step : absorb.seconds * source.fps;
-    return {
-      transform: matrix ?? (transform as TransformName),
-      shape,
-      slices: slices === 'all' ? Infinity : slices,
-      rank,
-      iterations,
-      seed,
-      threshold,
-      minArea,
-      roi: roi ? await (await import('./stills.js')).readRoi(roi, source, context) : undefined,
-      plate: plate ? await (await import('./stills.js')).readPlate(plate, source, context) : undefined,
-      absorbFrames: Math.max(1, Math.round(absorbFrames)),
-    };
   }
 }
 

@@ -1,0 +1,29 @@
+import type { MediaContext, VideoInput } from '../media/input.js';
+import type { TransformName } from '../solver/band.js';
+import type { SolverSettings } from '../solver/method.js';
+import type { Plan } from './plan.js';
+
+/** The user's settings in the solver's units. What the method has no use for gets a value that does nothing. */
+export async function solverSettings(
+  { settings, matrix }: Plan,
+  source: VideoInput,
+  context: MediaContext,
+): Promise<SolverSettings> {
+  const { transform = 'dct', shape = 'inv', slices = 'all', rank = 1, iterations = 1, seed = 0 } = settings;
+  const { threshold, minArea, roi, plate, absorb = 'never', step } = settings;
+  const absorbFrames =
+    absorb === 'never' ? Infinity : 'frame' in absorb ? absorb.frame / step : absorb.seconds * source.fps;
+  return {
+    transform: matrix ?? (transform as TransformName),
+    shape,
+    slices: slices === 'all' ? Infinity : slices,
+    rank,
+    iterations,
+    seed,
+    threshold,
+    minArea,
+    roi: roi ? await (await import('./stills.js')).readRoi(roi, source, context) : undefined,
+    plate: plate ? await (await import('./stills.js')).readPlate(plate, source, context) : undefined,
+    absorbFrames: Math.max(1, Math.round(absorbFrames)),
+  };
+}
