@@ -29,7 +29,8 @@ export function addMethodFlags(command: Command): Command {
     .option(
       '--absorb <time|never>',
       `how long something must stay put to become background (default: ${DEFAULTS.absorb})`,
-    );
+    )
+    .option('--camera <kind>', `auto, fixed or moving (default: ${DEFAULTS.camera})`);
 }
 
 export function addInputFlags(command: Command): Command {

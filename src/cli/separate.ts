@@ -49,7 +49,7 @@ export function addSeparateCommand(program: Command): void {
     .option('--gt <image>', 'the true background: add scores to metrics.csv and run.json')
     .option('--json', 'print run.json as one line an input')
     .option('-q, --quiet', 'show no progress');
-  addInputFlags(addMethodFlags(command))
+  addInputFlags(addMethodFlags(command).option('--live', "use no later frame, and write each frame's results at once"))
     .optionsGroup('Batches:')
     .option('--skip-done', 'skip inputs that were finished with the same settings')
     .option('--force', 'overwrite files that no earlier run of the input wrote')

@@ -1,10 +1,11 @@
 import type { Address, Heap } from '../kernels/heap.js';
+import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../kernels/luma.js';
 import { planesOf } from './convert.js';
 import { type FrameFormat, frameBytes } from './picture.js';
 
 /** The shares of red and of blue in each standard's luma. */
 const LUMA_WEIGHTS = {
-  bt601: [0.299, 0.114],
+  bt601: [RED_SHARE, BLUE_SHARE],
   bt709: [0.2126, 0.0722],
   bt2020: [0.2627, 0.0593],
   smpte240m: [0.212, 0.087],
@@ -24,8 +25,8 @@ function asBt601(matrix: Matrix, cb: number, cr: number): number[] {
   const [ofRed, ofBlue] = LUMA_WEIGHTS[matrix];
   const [red, blue] = [2 * (1 - ofRed) * cr, 2 * (1 - ofBlue) * cb];
   const green = -(ofRed * red + ofBlue * blue) / (1 - ofRed - ofBlue);
-  const y = 0.299 * red + 0.587 * green + 0.114 * blue;
-  return [y, (blue - y) / 1.772, (red - y) / 1.402].map(fixed);
+  const y = RED_SHARE * red + GREEN_SHARE * green + BLUE_SHARE * blue;
+  return [y, (blue - y) / (2 * (1 - BLUE_SHARE)), (red - y) / (2 * (1 - RED_SHARE))].map(fixed);
 }
 
 /** Makes a gray or YCbCr frame full-range BT.601, in place. */

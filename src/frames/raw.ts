@@ -63,7 +63,7 @@ function widenChroma(format: FrameFormat, narrowing: number, source: Address, he
  * Turns the raw frame at `source`, which it overwrites, into a picture at `target`. The two may be one address if
  * the layout stays the same.
  */
-export function developFrame(raw: RawFormat, source: Address, layout: Layout, target: Address, heap: Heap): void {
+export function convertRawFrame(raw: RawFormat, source: Address, layout: Layout, target: Address, heap: Heap): void {
   const format = nearestFormat(raw);
   heap.scope(() => {
     if (raw.sample !== 'u8') {

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { withWorkspace } from '../kernels/workspace.js';
 import type { MediaContext } from '../media/context.js';
-import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg.js';
+import { type Ffmpeg, findFfmpeg } from '../media/ffmpeg/program.js';
 import type { SolveOptions } from './options.js';
 
 export interface MediaJob extends MediaContext {

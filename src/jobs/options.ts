@@ -1,4 +1,8 @@
 // The options of `separate`, and their defaults. The library's users see these types, so they name nothing of Node's.
+import type { Picture } from '../frames/picture.js';
+
+/** Frames in memory, all of one size. */
+export type Frames = Iterable<Picture> | AsyncIterable<Picture>;
 
 /** The platform's `AbortSignal`, without a need for the DOM's or Node's type declarations. */
 export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Instance } } ? Instance : unknown;
@@ -37,6 +41,10 @@ export interface SolveOptions {
   plate?: string;
   /** How long something must stay put to become background, or `never`. */
   absorb?: Time;
+  /** Whether the camera stands still. By default the frames tell. */
+  camera?: 'auto' | 'fixed' | 'moving';
+  /** Use no later frame for a frame's results. */
+  live?: boolean;
   /** The path of the true background, to score against. */
   gt?: string;
   start?: Time;
@@ -81,6 +89,7 @@ export const DEFAULTS = {
   transform: 'dct',
   threshold: 1,
   absorb: '5m',
+  camera: 'auto',
   step: 1,
   maxMemory: '1G',
   out: `${RUNS_FOLDER}/{name}`,

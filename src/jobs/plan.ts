@@ -11,6 +11,7 @@ import type { Settings } from './runs/record.js';
 import * as values from './values.js';
 
 const SPELLED_SHAPES: Record<string, Shape> = { surjective: 'surj', invertible: 'inv', injective: 'inj' };
+const CAMERAS = ['auto', 'fixed', 'moving'] as const;
 const MAX_COUNT = 1_000_000;
 const MAX_ITERATIONS = 10_000;
 const MAX_THREADS = 256;
@@ -28,7 +29,7 @@ export interface Plan extends Pick<SolveOptions, 'signal' | 'onProgress' | 'onWa
 
 export const SOLVE_OPTIONS = Object.keys({
   ...{ method: 0, transform: 0, shape: 0, rank: 0, slices: 0, iterations: 0, seed: 0 },
-  ...{ threshold: 0, minArea: 0, roi: 0, plate: 0, absorb: 0, gt: 0 },
+  ...{ threshold: 0, minArea: 0, roi: 0, plate: 0, absorb: 0, camera: 0, live: 0, gt: 0 },
   ...{ start: 0, end: 0, step: 0, scale: 0, fps: 0, gray: 0 },
   ...{ threads: 0, ffmpeg: 0, maxMemory: 0, signal: 0, onProgress: 0, onWarning: 0 },
 } satisfies Record<keyof SolveOptions, 0>);
@@ -64,6 +65,14 @@ function checkAbsorb(value: unknown): Settings['absorb'] {
   if (value === Infinity || String(value).toLowerCase() === 'never') return 'never';
   const time = values.position('--absorb', value, 'never');
   return Object.values(time)[0] > 0 ? time : values.refuse('--absorb', 'a time above 0, or never', value);
+}
+
+function checkCamera(options: Unchecked<SolveOptions>, method: string): Pick<Settings, 'camera' | 'live'> {
+  const camera = values.choice('--camera', options.camera ?? DEFAULTS.camera, CAMERAS);
+  const live = values.onOrOff('--live', options.live) || undefined;
+  if (method === DEFAULTS.method) return { camera: camera === 'auto' ? undefined : camera, live };
+  if (live) throw new UsageError(`--live: the method ${method} needs the whole clip; use --method ${DEFAULTS.method}`);
+  return {};
 }
 
 type MapSettings = Pick<Settings, 'transform' | 'shape' | 'slices'>;
@@ -143,6 +152,7 @@ export async function planSolve(options: Unchecked<SolveOptions>): Promise<Plan>
     roi: values.optional('--roi', options.roi, values.path),
     plate: values.optional('--plate', options.plate, values.path),
     absorb: row.windows ? absorb : undefined,
+    ...checkCamera(options, method),
     gt: values.optional('--gt', options.gt, values.path),
     ...checkSelection(options),
   };
@@ -160,7 +170,8 @@ export async function planSolve(options: Unchecked<SolveOptions>): Promise<Plan>
     // A seed changes nothing where nothing is random, so scripts may pass it to every method.
     unused: (['transform', 'shape', 'rank', 'slices', 'iterations', 'absorb'] as const)
       .filter((name) => options[name] !== undefined && settings[name] === undefined)
-      .map((name) => (name === 'transform' ? '--M' : `--${name}`)),
+      .map((name) => (name === 'transform' ? '--M' : `--${name}`))
+      .concat(options.camera !== undefined && method !== DEFAULTS.method ? '--camera' : []),
     ...checkHooks(options),
   };
 }

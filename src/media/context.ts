@@ -1,5 +1,5 @@
 import type { Workspace } from '../kernels/workspace.js';
-import type { Ffmpeg } from './ffmpeg.js';
+import type { Ffmpeg } from './ffmpeg/program.js';
 
 /** What reading and writing need from the job. It must not outlive the job's hold on the workspace. */
 export interface MediaContext {

@@ -1,14 +1,14 @@
 import { openSync, statSync } from 'node:fs';
 import { addressOf } from '../frames/convert.js';
 import { frameBytes, type Picture } from '../frames/picture.js';
-import { developFrame, largestSample, nearestFormat } from '../frames/raw.js';
+import { convertRawFrame, largestSample, nearestFormat } from '../frames/raw.js';
 import { FileReader } from './byte-reader.js';
 import type { MediaContext } from './context.js';
 import { FormatError, onFile } from './faults.js';
-import { type ImageList, isImageName, isPattern, listFolder, listPattern } from './image-list.js';
+import { type ImageList, isImageName, isPattern, listFolder, listPattern } from './sources/image-list.js';
 import type { Selection } from './selection.js';
 import { openImages } from './sources/folder-source.js';
-import { isAnimatedPng } from './sources/image-header.js';
+import { isAnimatedPng } from './formats/image-header.js';
 import { openMemory, type Pictures } from './sources/memory-source.js';
 import { openTiff, openWebp } from './sources/paged-source.js';
 import type { RawSource } from './sources/raw-source.js';
@@ -18,10 +18,10 @@ import { VideoInput } from './video-input.js';
 import { measureWhite, needsMeasuring, scalingNotice, whiteFor } from './white-level.js';
 
 export type { MediaContext } from './context.js';
-export { listImages } from './image-list.js';
+export { listImages } from './sources/image-list.js';
 export type { Position, Selection } from './selection.js';
-export { DecodedCopy } from './sources/decoded-copy.js';
-export { decoderMemory } from './sources/decoder.js';
+export { DecodedCopy } from './ffmpeg/decoded-copy.js';
+export { decoderMemory } from './ffmpeg/decoder.js';
 export type { VideoInput };
 
 interface Opener {
@@ -39,8 +39,8 @@ async function chooseOpener(input: string, context: MediaContext): Promise<Opene
   const stream = (selection: Selection): Promise<RawSource> => openStream(input, selection, context);
   const images = (list: ImageList, ifNone = ''): Opener => {
     if (list.files.length === 0) throw new FormatError(ifNone);
-    if (list.strays.length > 0) {
-      const names = list.strays.slice(0, 3).join(', ') + (list.strays.length > 3 ? ' and others' : '');
+    if (list.unnumbered.length > 0) {
+      const names = list.unnumbered.slice(0, 3).join(', ') + (list.unnumbered.length > 3 ? ' and others' : '');
       context.warn(`${input}: ${names} left out, for want of a frame number in the name`);
     }
     return { open: (selection) => openImages(list, selection, context), rereadable: true };
@@ -55,7 +55,7 @@ async function chooseOpener(input: string, context: MediaContext): Promise<Opene
   if (stats.size === 0 || !(await isStill(input))) return { open: stream, rereadable: true };
   if (/\.tiff?$/i.test(input)) return { open: () => openTiff(input), rereadable: true };
   if (/\.webp$/i.test(input)) return { open: () => openWebp(input), rereadable: true };
-  return images({ files: [{ path: input, number: 0 }], numbered: false, strays: [] });
+  return images({ files: [{ path: input, number: 0 }], numbered: false, unnumbered: [] });
 }
 
 /** Opens a video, a folder or pattern of images, a TIFF, an array, one image, a pipe, or `-` for standard input. */
@@ -99,7 +99,7 @@ export function readImage(path: string, context: MediaContext): Promise<Picture>
         const notice = scalingNotice(path, raw, raw.white);
         if (notice) context.warn(notice);
       }
-      developFrame(raw, source, format.layout, target, heap);
+      convertRawFrame(raw, source, format.layout, target, heap);
       return { ...format, data: heap.u8(target, frameBytes(format)).slice() };
     });
   });

@@ -1,5 +1,5 @@
 import type { Size } from '../frames/resize.js';
-import type { DecodedCopy } from './sources/decoded-copy.js';
+import type { DecodedCopy } from './ffmpeg/decoded-copy.js';
 
 /** A frame's place in the input, counted from 0, or a time from the first frame. */
 export type Position = { frame: number } | { seconds: number };

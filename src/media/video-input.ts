@@ -1,7 +1,7 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { McurError } from '../errors.js';
 import { type FrameFormat, frameBytes } from '../frames/picture.js';
-import { developFrame, nearestFormat, rawBytes, type RawFormat } from '../frames/raw.js';
+import { convertRawFrame, nearestFormat, rawBytes, type RawFormat } from '../frames/raw.js';
 import { frameResizer, type Size } from '../frames/resize.js';
 import type { FrameSource, FrameStamp } from '../frames/source.js';
 import { borrow } from './blocks.js';
@@ -96,7 +96,7 @@ export class VideoInput implements FrameSource {
         if (end && hasReached(end, index, time)) break;
         if (start && !hasReached(start, index, time)) continue;
         this.firstIndex ??= index;
-        if ((index - this.firstIndex) % step !== 0 || !(await this.develop(frame, into))) continue;
+        if ((index - this.firstIndex) % step !== 0 || !(await this.convert(frame, into))) continue;
         this.given++;
         return { number, time };
       }
@@ -130,7 +130,7 @@ export class VideoInput implements FrameSource {
     return step.value;
   }
 
-  private async develop({ format, index, load }: RawFrame, into: Uint8Array): Promise<boolean> {
+  private async convert({ format, index, load }: RawFrame, into: Uint8Array): Promise<boolean> {
     const { heap } = this.context.workspace;
     const { layout } = this.format;
     const target = this.resize?.unscaled ?? into.byteOffset;
@@ -140,7 +140,7 @@ export class VideoInput implements FrameSource {
     const raw = heap.u8(inPlace ? target : this.staging.byteOffset, bytes);
     if (!(await load(raw))) return false;
     const white = needsMeasuring(format) ? this.whiteOf(format, raw, index) : format.white;
-    developFrame({ ...format, white }, raw.byteOffset, layout, target, heap);
+    convertRawFrame({ ...format, white }, raw.byteOffset, layout, target, heap);
     this.resize?.run(target, into.byteOffset);
     return true;
   }

@@ -1,6 +1,7 @@
 import { convertPicture } from '../frames/convert.js';
 import type { Picture } from '../frames/picture.js';
 import type { Heap } from '../kernels/heap.js';
+import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../kernels/luma.js';
 
 /** `full` is BT.601 luma in 0..255. `studio` is the same in 16..235, as SBI's own scripts take it. */
 export type Luma = 'full' | 'studio';
@@ -30,7 +31,7 @@ export function grayLevels(heap: Heap, picture: Picture, luma: Luma = 'full'): G
   if (luma === 'full') return convertPicture(picture, 'gray', heap);
   const gray = new Uint8Array(width * height);
   for (let index = 0, at = 0; index < gray.length; index++, at += 3) {
-    gray[index] = studio(0.299 * data[at] + 0.587 * data[at + 1] + 0.114 * data[at + 2]);
+    gray[index] = studio(RED_SHARE * data[at] + GREEN_SHARE * data[at + 1] + BLUE_SHARE * data[at + 2]);
   }
   return { width, height, data: gray };
 }

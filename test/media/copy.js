@@ -1,7 +1,7 @@
 // Copies the input that is named to standard output, for tests that need real pipes. Exits with 9 if that is closed.
 import { frameBytes } from '../../dist/frames/picture.js';
 import { Workspace } from '../../dist/kernels/workspace.js';
-import { findFfmpeg } from '../../dist/media/ffmpeg.js';
+import { findFfmpeg } from '../../dist/media/ffmpeg/program.js';
 import { openInput } from '../../dist/media/input.js';
 import { ClosedPipeError, openVideoWriter } from '../../dist/media/output.js';
 

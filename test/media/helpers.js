@@ -6,7 +6,7 @@ import { afterAll } from 'vitest';
 import { convertPicture } from '../../dist/frames/convert.js';
 import { frameBytes } from '../../dist/frames/picture.js';
 import { Workspace } from '../../dist/kernels/workspace.js';
-import { findFfmpeg } from '../../dist/media/ffmpeg.js';
+import { findFfmpeg } from '../../dist/media/ffmpeg/program.js';
 import { openInput } from '../../dist/media/input.js';
 
 export const program = findFfmpeg();

@@ -4,12 +4,12 @@ import { expect, test } from 'vitest';
 import { McurError } from '../../dist/errors.js';
 import { frameBytes } from '../../dist/frames/picture.js';
 import { readMatrix } from '../../dist/media/npy.js';
-import { NutReader } from '../../dist/media/nut-reader.js';
-import { nutFrameHeader, nutHeader } from '../../dist/media/nut-writer.js';
+import { NutReader } from '../../dist/media/formats/nut-reader.js';
+import { nutFrameHeader, nutHeader } from '../../dist/media/formats/nut-writer.js';
 import { toRatio } from '../../dist/media/ratio.js';
-import { parseImageHeader } from '../../dist/media/sources/image-header.js';
-import { countTiffPages } from '../../dist/media/sources/tiff-pages.js';
-import { containerDamage } from '../../dist/media/sources/container-damage.js';
+import { parseImageHeader } from '../../dist/media/formats/image-header.js';
+import { countTiffPages } from '../../dist/media/formats/tiff-pages.js';
+import { containerDamage } from '../../dist/media/formats/container-damage.js';
 import { colourFrames, createContext, encode, npyBytes, read, scratch, tiffBytes } from './helpers.js';
 
 const file = scratch();

@@ -4,7 +4,7 @@ import { chmodSync, createWriteStream, mkdirSync, readFileSync, rmSync, writeFil
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { frameBytes } from '../../dist/frames/picture.js';
-import { findFfmpeg } from '../../dist/media/ffmpeg.js';
+import { findFfmpeg } from '../../dist/media/ffmpeg/program.js';
 import { openInput } from '../../dist/media/input.js';
 import { openVideoWriter } from '../../dist/media/output.js';
 import {

@@ -3,7 +3,7 @@ import { parse } from 'node:path';
 import { McurError } from '../../errors.js';
 import { frameBytes, type Picture } from '../../frames/picture.js';
 import type { Size } from '../../frames/resize.js';
-import { isImageName } from '../../media/image-list.js';
+import { isImageName } from '../../media/sources/image-list.js';
 import type { MediaContext } from '../../media/input.js';
 import type { Luma } from '../../metrics/gray.js';
 import type { Footage } from './options.js';

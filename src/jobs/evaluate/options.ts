@@ -1,7 +1,6 @@
 // The options and results of `evaluate`. The library's users see these types, so they name nothing of Node's.
 import type { Picture } from '../../frames/picture.js';
-import type { Frames } from '../separate/library.js';
-import type { SolveOptions } from '../options.js';
+import type { Frames, SolveOptions } from '../options.js';
 import type { Scores } from '../runs/record.js';
 
 export const DEFAULT_LUMA = 'full';

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { listFolder, listPattern } from '../../media/image-list.js';
+import { listFolder, listPattern } from '../../media/sources/image-list.js';
 import { outputOfFile } from './emit.js';
 import { frameFolder, STANDARD_INPUT } from './naming.js';
 import { type Fingerprint, RECORD_FILE, RECORD_FORMAT, type RunRecord, type Settings } from './record.js';

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { McurError } from '../../errors.js';
-import { isImageName } from '../../media/image-list.js';
+import { isImageName } from '../../media/sources/image-list.js';
 import { VIDEO_FORMATS, type VideoExtension } from '../../media/output.js';
 import { readRunRecord } from './earlier-run.js';
 import { type OutputName, outputOfFile } from './emit.js';

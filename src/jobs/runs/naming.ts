@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, parse, resolve } from 'node:path';
-import { isPattern } from '../../media/image-list.js';
+import { isPattern } from '../../media/sources/image-list.js';
 
 export const STANDARD_INPUT = '-';
 

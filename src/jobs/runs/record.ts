@@ -19,6 +19,9 @@ export interface Settings {
   roi?: string;
   plate?: string;
   absorb?: Position | 'never';
+  /** Left out for `auto`. Like every later setting, it is absent at its default, so older runs still match. */
+  camera?: 'fixed' | 'moving';
+  live?: true;
   gt?: string;
   start?: Position;
   end?: Position;

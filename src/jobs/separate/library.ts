@@ -4,15 +4,12 @@ import { convertPicture } from '../../frames/convert.js';
 import { frameBytes, type Picture } from '../../frames/picture.js';
 import { cutOut } from './cutout.js';
 import { VIDEO_NAMES } from '../runs/emit.js';
-import type { SeparateOptions, SolveOptions } from '../options.js';
+import type { Frames, SeparateOptions, SolveOptions } from '../options.js';
 import { planSolve, refuseUnknown, SOLVE_OPTIONS } from '../plan.js';
 import type { RunRecord, Scores, Settings } from '../runs/record.js';
 import { openScorer, planFiles, separateFile } from './separate.js';
 import { type Session, withSession } from '../session.js';
 import { choice } from '../values.js';
-
-/** Frames in memory, all of one size. */
-export type Frames = Iterable<Picture> | AsyncIterable<Picture>;
 
 export interface FrameOptions extends SolveOptions {
   /** Which videos to keep. The default is all three, and the others stay empty. */

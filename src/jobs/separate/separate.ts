@@ -1,4 +1,4 @@
-import { findFfmpeg } from '../../media/ffmpeg.js';
+import { findFfmpeg } from '../../media/ffmpeg/program.js';
 import { VERSION } from '../../version.js';
 import { findSameRun, fingerprintSources, type RunIdentity } from '../runs/earlier-run.js';
 import { checkOutputs, type Output, type VideoName } from '../runs/emit.js';

@@ -4,7 +4,7 @@ import { McurError } from '../../errors.js';
 import type { Size } from '../../frames/resize.js';
 import type { MediaContext } from '../../media/context.js';
 import { onFile } from '../../media/faults.js';
-import { readTemporalRoi } from '../../media/temporal-roi.js';
+import { readTemporalRoi } from '../../media/formats/temporal-roi.js';
 import type { GrayFrame } from '../../metrics/gray.js';
 import { COUNT_NAMES, countMask, type MaskCounts, type MaskScores, scoreMasks } from '../../metrics/masks.js';
 import type { Footage } from '../evaluate/options.js';

@@ -1,7 +1,19 @@
 // Conversions among full-range 8-bit layouts. `rgb` is packed R, G, B; the others are planes. `count` is in pixels.
 // Each kernel may read a vector past its input, and writes nothing past its output.
+import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../luma';
 import { storeUpTo } from './lib/bytes';
 import { loadCentred, timesQ14 } from './lib/lanes';
+
+// The luma weights in thousandths.
+const RED = <i16>(1000 * RED_SHARE + 0.5);
+const GREEN = <i16>(1000 * GREEN_SHARE + 0.5);
+const BLUE = <i16>(1000 * BLUE_SHARE + 0.5);
+const BLUE_SPAN = 2 * (1 - BLUE_SHARE);
+const RED_SPAN = 2 * (1 - RED_SHARE);
+
+function q15(factor: f64): i16 {
+  return <i16>(32768 * factor + 0.5);
+}
 
 /** One channel of eight packed pixels as 16-bit lanes. `head` has their bytes 0 to 15, and `tail` 8 to 23. */
 function channel(head: v128, tail: v128, index: i16): v128 {
@@ -10,10 +22,10 @@ function channel(head: v128, tail: v128, index: i16): v128 {
   return v128.or(i8x16.swizzle(head, fromHead), i8x16.swizzle(tail, fromTail));
 }
 
-/** ⌊(299 R + 587 G + 114 B + 500) / 1000⌋ in 16 bits: ⌊sum / 8⌋ fits them, and is then divided by 125. */
+/** ⌊(RED R + GREEN G + BLUE B + 500) / 1000⌋ in 16 bits: ⌊sum / 8⌋ fits them, and is then divided by 125. */
 function luma(red: v128, green: v128, blue: v128): v128 {
-  const eights = weigh(red, green, blue, 37, 73, 14);
-  const ones = i16x8.add(weigh(red, green, blue, 3, 3, 2), i16x8.splat(500));
+  const eights = weigh(red, green, blue, RED >> 3, GREEN >> 3, BLUE >> 3);
+  const ones = i16x8.add(weigh(red, green, blue, RED & 7, GREEN & 7, BLUE & 7), i16x8.splat(500));
   const sum = i16x8.add(eights, i16x8.shr_u(ones, 3));
   const low = i32x4.shr_u(i32x4.extmul_low_i16x8_u(sum, i16x8.splat(<i16>33555)), 22);
   const high = i32x4.shr_u(i32x4.extmul_high_i16x8_u(sum, i16x8.splat(<i16>33555)), 22);
@@ -44,7 +56,7 @@ function storeEight(target: usize, words: v128, count: i32): void {
   else storeUpTo(target, bytes, count);
 }
 
-/** gray = round(0.299 R + 0.587 G + 0.114 B), exactly, with halves rounded up. */
+/** gray = the luma, exactly, with halves rounded up. */
 export function rgbToGray(rgb: usize, gray: usize, count: i32): void {
   for (let at = 0; at < count; at += 16) {
     const source = rgb + 3 * at;
@@ -52,7 +64,7 @@ export function rgbToGray(rgb: usize, gray: usize, count: i32): void {
   }
 }
 
-/** Y as in `rgbToGray`; Cb = 128 + (B − Y) / 1.772 and Cr = 128 + (R − Y) / 1.402, from Y before rounding. */
+/** Y as in `rgbToGray`; Cb = 128 + (B − Y) / BLUE_SPAN and Cr = 128 + (R − Y) / RED_SPAN, from Y before rounding. */
 export function rgbToYuv444(rgb: usize, y: usize, cb: usize, cr: usize, count: i32): void {
   for (let at = 0; at < count; at += 8) {
     const head = v128.load(rgb + 3 * at);
@@ -61,8 +73,8 @@ export function rgbToYuv444(rgb: usize, y: usize, cb: usize, cr: usize, count: i
     const green = channel(head, tail, 1);
     const blue = channel(head, tail, 2);
     storeEight(y + at, luma(red, green, blue), count - at);
-    storeEight(cb + at, chroma(blue, red, green, 5529), count - at);
-    storeEight(cr + at, chroma(red, blue, green, 2664), count - at);
+    storeEight(cb + at, chroma(blue, red, green, q15(RED_SHARE / BLUE_SPAN)), count - at);
+    storeEight(cr + at, chroma(red, blue, green, q15(BLUE_SHARE / RED_SPAN)), count - at);
   }
 }
 
@@ -71,16 +83,19 @@ function clampToByte(words: v128): v128 {
 }
 
 /**
- * R = Y + 1.402 (Cr − 128) and B = Y + 1.772 (Cb − 128), rounded and clamped. G is solved from those two and Y, so
+ * R = Y + RED_SPAN (Cr − 128) and B = Y + BLUE_SPAN (Cb − 128), rounded and clamped. G is solved from those two and Y, so
  * `rgbToGray` gives Y back unless G is clamped too.
  */
 export function yuv444ToRgb(y: usize, cb: usize, cr: usize, rgb: usize, count: i32): void {
   for (let at = 0; at < count; at += 8) {
     const gray = v128.load8x8_u(y + at);
-    const red = clampToByte(i16x8.add(gray, timesQ14(loadCentred(cr + at), i16x8.splat(22970))));
-    const blue = clampToByte(i16x8.add(gray, timesQ14(loadCentred(cb + at), i16x8.splat(29032))));
-    const fromRed = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.sub(gray, red), 6), i16x8.splat(16691));
-    const fromBlue = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.sub(gray, blue), 6), i16x8.splat(6364));
+    const red = clampToByte(i16x8.add(gray, timesQ14(loadCentred(cr + at), i16x8.splat(q15(RED_SPAN / 2)))));
+    const blue = clampToByte(i16x8.add(gray, timesQ14(loadCentred(cb + at), i16x8.splat(q15(BLUE_SPAN / 2)))));
+    const fromRed = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.sub(gray, red), 6), i16x8.splat(q15(RED_SHARE / GREEN_SHARE)));
+    const fromBlue = i16x8.q15mulr_sat_s(
+      i16x8.shl(i16x8.sub(gray, blue), 6),
+      i16x8.splat(q15(BLUE_SHARE / GREEN_SHARE)),
+    );
     const green = i16x8.add(gray, i16x8.q15mulr_sat_s(i16x8.add(fromRed, fromBlue), i16x8.splat(512)));
     const pair = i8x16.narrow_i16x8_u(red, green);
     const head = i8x16.shuffle(pair, blue, 0, 8, 16, 1, 9, 18, 2, 10, 20, 3, 11, 22, 4, 12, 24, 5);

@@ -5,12 +5,12 @@ import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { RawFormat } from '../../frames/raw.js';
 import type { MediaContext } from '../context.js';
 import { checkSize, FormatError, UndecodableError } from '../faults.js';
-import { send } from '../ffmpeg-process.js';
-import type { ImageList } from '../image-list.js';
-import { nutFrameHeader, nutHeader } from '../nut-writer.js';
+import { send } from '../ffmpeg/process.js';
+import type { ImageList } from './image-list.js';
+import { nutFrameHeader, nutHeader } from '../formats/nut-writer.js';
 import { type Selection, selectedIndices } from '../selection.js';
-import { type Decoder, openDecoder } from './decoder.js';
-import { type ImageHeader, parseImageHeader } from './image-header.js';
+import { type Decoder, openDecoder } from '../ffmpeg/decoder.js';
+import { type ImageHeader, parseImageHeader } from '../formats/image-header.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 import { decodeStill, type Still } from './still.js';
 

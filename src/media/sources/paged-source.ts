@@ -4,7 +4,7 @@ import { FileReader } from '../byte-reader.js';
 import { CUT_SHORT, FormatError, UndecodableError } from '../faults.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 import { inspect, samplesOf } from './still.js';
-import { countTiffPages } from './tiff-pages.js';
+import { countTiffPages } from '../formats/tiff-pages.js';
 
 /** Opening a file walks all its pages, so they are decoded this many bytes at a time. */
 const BATCH_BYTES = 1 << 24;

@@ -5,7 +5,7 @@ import { borrow, giveBack } from '../blocks.js';
 import type { MediaContext } from '../context.js';
 import { checkSize, UndecodableError } from '../faults.js';
 import { loadSharp } from '../sharp.js';
-import { openDecoder } from './decoder.js';
+import { openDecoder } from '../ffmpeg/decoder.js';
 
 export interface Still {
   format: RawFormat;

@@ -2,8 +2,8 @@ import { rawBytes } from '../../frames/raw.js';
 import type { MediaContext } from '../context.js';
 import { FormatError } from '../faults.js';
 import { DEFAULT_FPS, type Selection } from '../selection.js';
-import { SHORT_VIDEO_BYTES } from './decoded-copy.js';
-import { type Decoder, type DecoderInput, openDecoder } from './decoder.js';
+import { SHORT_VIDEO_BYTES } from '../ffmpeg/decoded-copy.js';
+import { type Decoder, type DecoderInput, openDecoder } from '../ffmpeg/decoder.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 
 /** Bare streams, whose rate is ffmpeg's guess or their encoder's default. */

@@ -2,7 +2,7 @@ import { rawBytes, type RawFormat } from '../../frames/raw.js';
 import { type ByteReader, FileReader } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
 import { FormatError } from '../faults.js';
-import { parseY4mHeader, Y4M_FRAME } from '../y4m.js';
+import { parseY4mHeader, Y4M_FRAME } from '../formats/y4m.js';
 import { frameData } from './frame-data.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 

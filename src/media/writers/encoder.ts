@@ -1,8 +1,8 @@
 import { McurError } from '../../errors.js';
 import type { MediaContext } from '../context.js';
 import { DISK_FULL, onFile } from '../faults.js';
-import { FfmpegProcess, type LogLine, send } from '../ffmpeg-process.js';
-import { nutFrameHeader, nutHeader } from '../nut-writer.js';
+import { FfmpegProcess, type LogLine, send } from '../ffmpeg/process.js';
+import { nutFrameHeader, nutHeader } from '../formats/nut-writer.js';
 import { type Ratio, toRatio } from '../ratio.js';
 import type { Codec } from './codecs.js';
 import { endAfterLastFrame } from './last-frame.js';

@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { ClosedPipeError, fileError, onFile } from '../faults.js';
-import { send } from '../ffmpeg-process.js';
+import { send } from '../ffmpeg/process.js';
 
 /** Where uncompressed frames go. */
 export interface Sink {

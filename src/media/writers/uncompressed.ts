@@ -1,7 +1,7 @@
 import type { Layout, Picture } from '../../frames/picture.js';
 import type { Heap } from '../../kernels/heap.js';
 import { npyHeader } from '../npy.js';
-import { Y4M_FRAME, y4mHeader } from '../y4m.js';
+import { Y4M_FRAME, y4mHeader } from '../formats/y4m.js';
 import { createPacker, type Packer } from './packing.js';
 import type { FileSink, Sink } from './sinks.js';
 import type { VideoSpec, VideoWriter } from './video-writer.js';

@@ -7,13 +7,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { rawBytes } from '../../frames/raw.js';
 import { FileReader } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
-import { FfmpegProcess, type LogLine } from '../ffmpeg-process.js';
-import { type NutFrame, NutReader } from '../nut-reader.js';
+import { FfmpegProcess, type LogLine } from './process.js';
+import { type NutFrame, NutReader } from '../formats/nut-reader.js';
 import { lazyDrain } from '../pipe-reader.js';
 import { openNameless, roomForCache } from '../temporary.js';
 import { DecoderLog } from './decoder-log.js';
 import { type Decoder, decoderArguments, type DecoderInput, openDecoder, rawFormat, stoppedEarly } from './decoder.js';
-import type { RawFrame } from './raw-source.js';
+import type { RawFrame } from '../sources/raw-source.js';
 
 /** A video is short if its frames come to no more bytes than this. */
 export const SHORT_VIDEO_BYTES = 2 ** 30;

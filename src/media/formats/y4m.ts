@@ -1,7 +1,7 @@
-import type { FrameFormat } from '../frames/picture.js';
-import { type RawFormat, videoWhite } from '../frames/raw.js';
-import { checkSize, FormatError } from './faults.js';
-import { toRatio } from './ratio.js';
+import type { FrameFormat } from '../../frames/picture.js';
+import { type RawFormat, videoWhite } from '../../frames/raw.js';
+import { checkSize, FormatError } from '../faults.js';
+import { toRatio } from '../ratio.js';
 
 export const Y4M_SIGNATURE = 'YUV4MPEG2 ';
 export const Y4M_FRAME = 'FRAME';

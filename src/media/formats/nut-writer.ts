@@ -1,6 +1,6 @@
 // NUT is ffmpeg's own container. It carries raw frames through a pipe with their timestamps, which Y4M cannot.
 // The format is described at https://ffmpeg.org/nut.html.
-import type { Ratio } from './ratio.js';
+import type { Ratio } from '../ratio.js';
 
 export const NUT_SIGNATURE = 'nut/multimedia container\0';
 export const RATE_KEY = 'r_frame_rate';

@@ -1,6 +1,6 @@
 // Reads as much of NUT as ffmpeg writes for one stream of raw video.
-import { type ByteReader, PEEK_LIMIT } from './byte-reader.js';
-import { FormatError } from './faults.js';
+import { type ByteReader, PEEK_LIMIT } from '../byte-reader.js';
+import { FormatError } from '../faults.js';
 import { FLAGS, NUT_SIGNATURE, type NutStream, RATE_KEY, START_CODES } from './nut-writer.js';
 
 /** What a frame's first byte stands for. */

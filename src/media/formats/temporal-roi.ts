@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { McurError } from '../errors.js';
+import { McurError } from '../../errors.js';
 
 /** Windows tools save text as UTF-16, with or without a byte-order mark. A digit's other byte is 0 there. */
 function decodeText(bytes: Uint8Array): string {

@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
-import { fileError } from './faults.js';
+import { fileError } from '../faults.js';
 
 export interface ImageFile {
   path: string;
@@ -13,7 +13,7 @@ export interface ImageList {
   /** Whether the numbers come from the names. */
   numbered: boolean;
   /** Images with no number in their names, among many that have one. */
-  strays: string[];
+  unnumbered: string[];
 }
 
 const IMAGE_NAME = /\.(png|jpe?g|jpe|jfif|bmp|tiff?|webp|avif|gif|p[bgpn]m|tga|jp2|dpx|exr)$/i;
@@ -63,7 +63,7 @@ function list(folder: string, accepts: (name: string) => boolean): ImageList {
   return {
     files: sorted.map((name, index) => ({ path: join(folder, name), number: numbers?.[index] ?? index })),
     numbered: numbers !== undefined,
-    strays: isSeries ? names.filter((name) => !hasNumber(name)).sort() : [],
+    unnumbered: isSeries ? names.filter((name) => !hasNumber(name)).sort() : [],
   };
 }
 

@@ -1,6 +1,6 @@
 import type { Matrix } from '../../frames/levels.js';
 import { MAX_SIDE } from '../faults.js';
-import type { LogLine } from '../ffmpeg-process.js';
+import type { LogLine } from './process.js';
 
 /** What ffmpeg says of the stream that it decodes. */
 export interface StreamFacts {

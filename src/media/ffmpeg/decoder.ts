@@ -2,13 +2,13 @@ import type { Writable } from 'node:stream';
 import { rawBytes, type RawFormat, videoWhite } from '../../frames/raw.js';
 import type { MediaContext } from '../context.js';
 import { checkSize, FormatError, MAX_SIDE, UndecodableError } from '../faults.js';
-import { FfmpegProcess } from '../ffmpeg-process.js';
-import { type NutFrame, NutReader } from '../nut-reader.js';
-import type { NutStream } from '../nut-writer.js';
+import { FfmpegProcess } from './process.js';
+import { type NutFrame, NutReader } from '../formats/nut-reader.js';
+import type { NutStream } from '../formats/nut-writer.js';
 import { PIPE_READER_BYTES, PipeReader } from '../pipe-reader.js';
 import { DecoderLog, type StreamFacts } from './decoder-log.js';
-import { frameData } from './frame-data.js';
-import type { RawFrame, RawSource } from './raw-source.js';
+import { frameData } from '../sources/frame-data.js';
+import type { RawFrame, RawSource } from '../sources/raw-source.js';
 
 /** The pixel formats that pass through the pipe as they are, by their NUT tags. ffmpeg brings others to the nearest. */
 const PIXEL_FORMATS: Record<string, [names: string, layout: RawFormat['layout'], bits: number]> = {

@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { accessSync, chmodSync, constants, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, delimiter, resolve } from 'node:path';
-import { McurError } from '../errors.js';
+import { McurError } from '../../errors.js';
 
 const REMEDY = 'install ffmpeg, or name a working one with --ffmpeg or MCUR_FFMPEG';
 const PACKAGED_ADVICE = 'using the packaged ffmpeg of 2018; a newer one on PATH is advisable, and reads more formats';

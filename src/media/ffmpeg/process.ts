@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Writable } from 'node:stream';
-import type { MediaContext } from './context.js';
-import type { Ffmpeg } from './ffmpeg.js';
+import type { MediaContext } from '../context.js';
+import type { Ffmpeg } from './program.js';
 
 export interface LogLine {
   /** The part of ffmpeg that speaks, such as `h264`. Empty for the program itself. */
