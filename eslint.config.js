@@ -1,10 +1,23 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
+import importX from 'eslint-plugin-import-x';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 // Top to bottom. A folder imports only from the rows below its own.
-const LAYERS = [['cli'], ['jobs'], ['media', 'solver'], ['metrics'], ['tensor'], ['frames'], ['kernels']];
+const LAYERS = [
+  ['cli'],
+  ['jobs'],
+  ['outputs'],
+  ['pipeline'],
+  ['analysis'],
+  ['media', 'solver'],
+  ['metrics'],
+  ['tensor'],
+  ['frames'],
+  ['kernels'],
+];
 
 const oneWayImports = LAYERS.flatMap((row, depth) =>
   row.map((folder) => {
@@ -40,4 +53,15 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-require-imports': 'off' },
   },
   oneWayImports,
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/kernels/assembly/**'],
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createTypeScriptImportResolver()],
+    },
+    rules: { 'import-x/no-cycle': ['error', { ignoreExternal: true, includeTypes: true }] },
+  },
 );

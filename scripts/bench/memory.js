@@ -29,10 +29,11 @@ async function main(folder, { only, loops }) {
   const rows = [];
   for (const name of only) {
     const single = VIDEOS[name].make(clip);
-    const repeat = ['-stream_loop', String(loops - 1), '-i', single, '-an', '-c', 'copy'];
-    const looped = run.prepare(`${name}-looped.mp4`, ...repeat);
+    const [brief, looped] = loops.map((count) =>
+      run.prepare(`${name}-${count}.mp4`, '-stream_loop', String(count - 1), '-i', single, '-an', '-c', 'copy'),
+    );
     for (const [source, separate] of Object.entries({ file: fromFile, pipe: fromPipe })) {
-      const [short, long] = [await separate(single), await separate(looped)];
+      const [short, long] = [await separate(brief), await separate(looped)];
       const cells = (key, digits) => [
         short[key].toFixed(digits),
         long[key].toFixed(digits),
@@ -41,7 +42,7 @@ async function main(folder, { only, loops }) {
       rows.push([VIDEOS[name].title, source, ...cells('seconds', 1), ...cells('mebibytes', 0)]);
     }
   }
-  const headings = (unit) => [`Once, ${unit}`, `${loops} times, ${unit}`, 'Ratio'];
+  const headings = (unit) => [...loops.map((count) => `${count} loops, ${unit}`), 'Ratio'];
   printTable('Long input, with `--stdout mask`', ['Video', 'From', ...headings('s'), ...headings('MiB')], rows);
   console.log(`\nThe benchmark took ${(process.uptime() / 60).toFixed(1)} minutes.`);
 }
@@ -51,6 +52,6 @@ const everyVideo = Object.keys(VIDEOS);
 await program
   .argument('<data>', 'the folder that holds clips/, sbi/ and cdnet/')
   .addOption(new Option('--only <videos...>', 'the sizes to run').choices(everyVideo).default(everyVideo))
-  .option('--loops <count>', 'how often the long input repeats the short one', Number, 10)
+  .option('--loops <counts...>', 'how often the short and the long input repeat the video', [3, 30])
   .action(main)
   .parseAsync();

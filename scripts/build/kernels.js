@@ -18,10 +18,11 @@ function refuseDoubledNames(entries) {
 }
 
 export async function compileKernels() {
-  // Every file at the top of the folder is an entry: what it exports, the module exports. Helpers live in lib/.
-  const entries = readdirSync(KERNEL_FOLDER).flatMap((name) =>
-    name.endsWith('.ts') ? `${KERNEL_FOLDER}/${name}` : [],
-  );
+  // Every file outside lib/ is an entry: what it exports, the module exports.
+  const entries = readdirSync(KERNEL_FOLDER, { recursive: true })
+    .map((name) => `${KERNEL_FOLDER}/${name.replaceAll('\\', '/')}`)
+    .filter((path) => path.endsWith('.ts') && !path.includes('/lib/'))
+    .sort();
   refuseDoubledNames(entries);
   const flags = `--outFile kernels.wasm --bindings esm -O3 --noAssert --runtime stub --use abort= --enable simd,threads
     --importMemory --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536 --disableWarning 112`.split(

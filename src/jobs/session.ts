@@ -2,7 +2,9 @@ import type { Picture } from '../frames/picture.js';
 import type { FrameSource } from '../frames/source.js';
 import { DecodedCopy, openFrames, openInput, type VideoInput } from '../media/input.js';
 import type { Pictures } from '../media/sources/memory-source.js';
-import type { Method, SolveJob } from '../solver/method.js';
+import { type Run, runPipeline } from '../pipeline/run.js';
+import type { Method } from '../solver/method.js';
+import type { Frame } from '../solver/stage.js';
 import { METHODS } from '../solver/methods.js';
 import type { Output } from './runs/emit.js';
 import { type MediaJob, withMedia } from './media-job.js';
@@ -12,7 +14,7 @@ import type { Plan } from './plan.js';
 import { solverSettings } from './solver-settings.js';
 import type { ScoredClip } from './truth/truth-frames.js';
 
-export interface SolveRequest extends Pick<SolveJob, 'wanted' | 'onFrame' | 'saveArray'> {
+export interface SolveRequest extends Pick<Run, 'wanted' | 'onFrame' | 'saveArray'> {
   /** The files being written, which take memory too. */
   outputs?: Output[];
 }
@@ -76,9 +78,9 @@ export class Session {
     const { source, plan, timed } = this;
     const { workspace, signal, warn } = this.context;
     const budget = new MemoryBudget(this.name, plan.memory, source, outputs, plan.threads, warn);
-    const plate = await this.method.solve({
+    const { plate } = await runPipeline(this.method, {
       source: this.counted(source),
-      reopen: source.rereadable ? async (stride) => this.counted(await this.openSource(stride), stride) : undefined,
+      reopen: source.rereadable ? (first, stride) => this.reopen(first, stride) : undefined,
       settings: await solverSettings(plan, source, this.context),
       wanted,
       workspace,
@@ -99,11 +101,16 @@ export class Session {
     return plate;
   }
 
-  private async openSource(stride = 1): Promise<VideoInput> {
+  private async reopen({ index, stamp }: Frame, stride: number): Promise<FrameSource> {
+    const start = index > 0 ? { seconds: stamp.time } : undefined;
+    return this.counted(await this.openSource(stride, start), index, stride);
+  }
+
+  private async openSource(stride = 1, start = this.plan.settings.start): Promise<VideoInput> {
     const { input, context } = this;
     const { settings } = this.plan;
     const spacing = stride > 1 && this.source.isLong ? (stride - 0.5) / this.source.fps : undefined;
-    const selection = { ...settings, step: settings.step * stride, spacing, copy: this.copy };
+    const selection = { ...settings, start, step: settings.step * stride, spacing, copy: this.copy };
     const source = await (typeof input === 'string'
       ? openInput(input, selection, context)
       : openFrames(input, selection, context));
@@ -111,9 +118,9 @@ export class Session {
     return source;
   }
 
-  private counted(source: VideoInput, stride = 1): FrameSource {
+  private counted(source: VideoInput, first = 0, stride = 1): FrameSource {
     const { format, fps, expectedFrames, isAtHand } = source;
-    let count = 1 - stride;
+    let count = first + 1 - stride;
     const read: FrameSource['read'] = async (into) => {
       const stamp = await source.read(into);
       if (stamp) this.framesRead = Math.max(this.framesRead, (count += stride));

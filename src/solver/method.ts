@@ -1,8 +1,9 @@
 import type { NdArray } from '../frames/ndarray.js';
 import type { FrameFormat, Picture } from '../frames/picture.js';
-import type { FrameSource, FrameStamp } from '../frames/source.js';
+import type { FrameStamp } from '../frames/source.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { MapChoice } from './band.js';
+import type { Frame, Stage } from './stage.js';
 
 /** Checked settings, with every default filled in. A method ignores those that it has no use for. */
 export interface SolverSettings extends MapChoice {
@@ -19,12 +20,28 @@ export interface SolverSettings extends MapChoice {
   plate?: Picture;
   /** How many frames something must stay put to become background. Infinity for never. */
   absorbFrames: number;
+  camera?: 'auto' | 'fixed' | 'moving';
+  /** Use no later frame for a frame's results. */
+  live?: boolean;
+}
+
+/** Which shot a frame belongs to. */
+export interface ShotMark {
+  /** From 0. */
+  index: number;
+  /** Shots that show the same view share this number. A blank shot has none. */
+  view?: number;
 }
 
 /** One frame's results. They are views of the workspace's memory, valid until the receiver's promise settles. */
 export interface SeparatedFrame {
   stamp: FrameStamp;
   input: Picture;
+  shot: ShotMark;
+  /** Where the camera moves: the 3 × 3 homography, by rows, from this frame's pixels to those of its view's scene. */
+  pose?: readonly number[];
+  /** The background does not explain this frame, so its mask is not to be trusted. */
+  unreliable?: boolean;
   background?: Picture;
   /** One byte a pixel, 0 or 255. */
   mask?: Uint8Array;
@@ -37,12 +54,27 @@ export interface Wanted {
   /** `source` is the source's layout. `rgb` spares a colour background the trip through YCbCr. */
   background: false | 'source' | 'rgb';
   mask: boolean;
+  panorama?: boolean;
 }
 
+/** About `count` frames, and fewer than `most`, spread over the `span` frames that begin with `first`. */
+export interface SampleRequest {
+  first: Frame;
+  span: number;
+  count: number;
+  most: number;
+}
+
+/** Lends frames that lie ahead to `use`. */
+export type Sampler = <Result>(request: SampleRequest, use: (frames: Frame[]) => Promise<Result>) => Promise<Result>;
+
 export interface SolveJob {
-  source: FrameSource;
-  /** Opens the input again from its start, for about one in `stride` of its frames. Undefined for a pipe. */
-  reopen?: (stride: number) => Promise<FrameSource>;
+  format: FrameFormat;
+  fps: number;
+  /** How many frames are likely to come. It is only a hint. */
+  expectedFrames?: number;
+  /** Undefined for a pipe. */
+  sample?: Sampler;
   settings: SolverSettings;
   wanted: Wanted;
   workspace: Workspace;
@@ -57,10 +89,10 @@ export interface SolveJob {
   warn(message: string): void;
   /** Runs `work` and adds its time to a stage of `run.json`. */
   timed<Result>(stage: 'decode' | 'fit' | 'mask', work: () => Promise<Result>): Promise<Result>;
-  /** Called for every frame, in order. */
-  onFrame(frame: SeparatedFrame): Promise<void>;
   /** Stores one array of the model; the data is valid until the promise settles. Undefined if no model is wanted. */
   saveArray?: (name: string, array: NdArray) => Promise<void>;
+  /** Takes each view's empty scene once, when the view is done with. Undefined if they are not wanted. */
+  savePlate?: (view: number, plate: Picture) => Promise<void>;
 }
 
 /** The arrays that a method saved, and the clip that they describe. */
@@ -78,10 +110,32 @@ export interface StoredModel {
   damaged(cause: string): Error;
 }
 
+/** What is known once all frames are done. */
+export interface Summary {
+  /** The empty scene of the view that lasts longest, in a buffer of its own. */
+  plate: Picture;
+  /** All that was seen of that view, where it is wanted and is more than the plate. */
+  panorama?: Picture;
+  /** The oldest format of model.npz that can hold the arrays that were saved. */
+  modelFormat: number;
+  /** Any `memory` of at least this gives the same results. */
+  ampleMemory: number;
+}
+
+/** A method at work on one input. */
+export interface Separator {
+  stages: Stage<Frame, SeparatedFrame>;
+  /** The room that it wants beside each frame. */
+  attachmentBytes: number;
+  /** How many frames it likes to be given at once, and how many more may be read meanwhile. */
+  batchSize: number;
+  readAhead: number;
+  finish(): Promise<Summary>;
+}
+
 /** What every way of separating a video provides. */
 export interface Method {
-  /** Separates the whole source, and gives the plate, in a buffer of its own. */
-  solve(job: SolveJob): Promise<Picture>;
+  start(job: SolveJob): Separator;
   /** Draws each frame's background from a saved model. A picture is valid until the next is asked for. */
   render?(model: StoredModel, workspace: Workspace, layout: 'source' | 'rgb'): AsyncGenerator<Picture>;
 }

@@ -1,4 +1,5 @@
 import { withWorkspace } from '../../dist/kernels/workspace.js';
+import { runPipeline } from '../../dist/pipeline/run.js';
 import { seededRandom } from '../../dist/solver/random.js';
 
 const DEFAULTS = { transform: 'dct', shape: 'surj', slices: 5, rank: 10, iterations: 6, seed: 0, threshold: 1 };
@@ -13,7 +14,7 @@ export function runMethod(method, { format, frames }, settings = {}, { threads =
       into.set(frames[next]);
       return { number: next, time: next++ / 25 };
     };
-    run.plate = await method.solve({
+    const summary = await runPipeline(method, {
       source: { format, fps: 25, read },
       settings: { ...DEFAULTS, ...settings },
       wanted: { background: 'source', mask: true },
@@ -30,6 +31,7 @@ export function runMethod(method, { format, frames }, settings = {}, { threads =
       saveArray: async (name, { shape, data }) => void (run.arrays[name] = { shape, data: data.slice() }),
       ...overrides,
     });
+    run.plate = summary.plate;
     run.used = workspace.heap.used;
     return run;
   });

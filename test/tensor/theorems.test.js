@@ -77,8 +77,12 @@ describe.each(SHAPES)('%s', (shape) => {
     });
   });
 
-  /** Checks `bound` on every slice that the map does not make zero, for noise from 1e-5 to 1. */
+  /**
+   * Checks `bound` on every slice that the map does not make zero, for noise from 1e-5 to 1. A bound is undefined where
+   * its premise fails.
+   */
   function forAllSlices(truncate, bound) {
+    let checked = 0;
     const withNoise = fc.tuple(cases(shape), fc.integer({ min: 0, max: 5 }));
     forAll(withNoise, ([drawn, digits]) => {
       const { map, random, rows, columns, depth, rank } = drawn;
@@ -88,9 +92,14 @@ describe.each(SHAPES)('%s', (shape) => {
         if (sliceRank === 0) return;
         const [clean, error] = [a, noise].map((tensor) => fromSlices([frontalSlice(map.forward(tensor), slice)]));
         const terms = perturbation(clean, error, indices, truncate ? rank : undefined);
-        expect(terms.error).toBeLessThanOrEqual(bound(terms) + 1e-9);
+        const limit = bound(terms);
+        if (limit === undefined) return;
+        expect(limit).toBeLessThan(Infinity);
+        expect(terms.error).toBeLessThanOrEqual(limit + 1e-9);
+        checked++;
       });
     });
+    expect(checked).toBeGreaterThan(40);
   }
 
   test('the perturbation bound holds with a second-order term', () => {
@@ -102,7 +111,7 @@ describe.each(SHAPES)('%s', (shape) => {
 
   test('with the core cut to rank r and σᵣ > 2e, the error is at most a constant times the noise', () => {
     forAllSlices(true, ({ w, v, e, cleanInverse }) =>
-      2 * e * cleanInverse < 1 ? (1 + 2 * w + 2 * v + 5 * w * v) * e : Infinity,
+      2 * e * cleanInverse < 1 ? (1 + 2 * w + 2 * v + 5 * w * v) * e : undefined,
     );
   });
 });

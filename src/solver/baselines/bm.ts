@@ -16,7 +16,7 @@ import { multiply } from '../linear/products.js';
 import type { Method, SolveJob } from '../method.js';
 import type { Term } from '../whole-clip/background.js';
 import type { Clip } from '../whole-clip/clip.js';
-import { type ClipFitter, solveWholeClip } from '../whole-clip/driver.js';
+import { type ClipFitter, startWholeClip } from '../whole-clip/driver.js';
 import { sliceTermBytes, sliceTerms, termCount } from './sssvd.js';
 
 /** Sweeps end once one changes the approximation by less than this share of the clip's norm. */
@@ -156,4 +156,4 @@ const fitter: ClipFitter = {
   fit: async (job, clip) => ({ terms: (await decompose(job, clip)).slice(0, 1) }),
 };
 
-export const bmMethod: Method = { solve: (job) => solveWholeClip(job, fitter) };
+export const bmMethod: Method = { start: (job) => startWholeClip(job, fitter) };

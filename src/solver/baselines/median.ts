@@ -1,7 +1,7 @@
 import { matrixAt } from '../linear/matrix.js';
 import type { Method } from '../method.js';
 import { allocateOnes } from '../whole-clip/background.js';
-import { type ClipFitter, solveWholeClip } from '../whole-clip/driver.js';
+import { type ClipFitter, startWholeClip } from '../whole-clip/driver.js';
 
 const fitter: ClipFitter = {
   anchored: true,
@@ -13,4 +13,4 @@ const fitter: ClipFitter = {
 };
 
 /** Every frame's background is each pixel's median over time. */
-export const medianMethod: Method = { solve: (job) => solveWholeClip(job, fitter) };
+export const medianMethod: Method = { start: (job) => startWholeClip(job, fitter) };

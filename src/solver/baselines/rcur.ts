@@ -6,7 +6,7 @@ import type { Method, SolveJob } from '../method.js';
 import { seededRandom } from '../random.js';
 import type { Mixture } from '../whole-clip/background.js';
 import type { Clip, ClipSize } from '../whole-clip/clip.js';
-import { type ClipFitter, solveWholeClip } from '../whole-clip/driver.js';
+import { type ClipFitter, startWholeClip } from '../whole-clip/driver.js';
 import { robustPca, robustPcaBytes } from './robust-pca.js';
 
 function sampleSizes({ width, height, frames }: ClipSize, rank: number): { frames: number; pixels: number } {
@@ -69,4 +69,4 @@ const fitter: ClipFitter = {
   fit,
 };
 
-export const rcurMethod: Method = { solve: (job) => solveWholeClip(job, fitter) };
+export const rcurMethod: Method = { start: (job) => startWholeClip(job, fitter) };

@@ -5,7 +5,7 @@ import { scaleRows, topSingular } from '../linear/singular.js';
 import type { Method, SolveJob, SolverSettings } from '../method.js';
 import { allocateOnes, type Term } from '../whole-clip/background.js';
 import type { Clip, ClipSize } from '../whole-clip/clip.js';
-import { solveWholeClip } from '../whole-clip/driver.js';
+import { startWholeClip } from '../whole-clip/driver.js';
 
 /** Image columns that are read from the frames together, since they share cache lines. */
 const STRIP = 8;
@@ -58,8 +58,8 @@ export async function sliceTerms({ workspace, settings, signal }: SolveJob, clip
 }
 
 export const sssvdMethod: Method = {
-  solve: (job) =>
-    solveWholeClip(job, {
+  start: (job) =>
+    startWholeClip(job, {
       anchored: false,
       workBytes: sliceTermBytes,
       fit: async (_, clip) => ({ terms: await sliceTerms(job, clip) }),

@@ -1,6 +1,7 @@
-import type { FrameStamp } from '../../frames/source.js';
+import type { SolveJob } from '../method.js';
+import { immediate, type Stage } from '../stage.js';
 import type { Grid } from './image/grid.js';
-import type { LitFrame } from './light/tracker.js';
+import type { LitFrame } from './frames.js';
 
 /** A camera that stays this far from its place, as a share of the longer side, is no longer shaking about it. */
 const FARTHEST_SHAKE = 0.04;
@@ -12,7 +13,7 @@ const LEAST_TEXTURE = 0.05;
 const LASTING_FRAMES = 12;
 
 /** Warns, once each, of a pan and of a cut: the model holds for neither. */
-export class CameraWatch {
+class CameraWatch {
   private readonly troubles = {
     moved: { frames: 0, from: 0, told: false },
     lost: { frames: 0, from: 0, told: false },
@@ -20,15 +21,13 @@ export class CameraWatch {
 
   constructor(
     private readonly grid: Grid,
-    /** The share of cells in which the plate's texture is recognised in a good frame. */
-    private readonly texture: number,
     private readonly warn: (message: string) => void,
   ) {}
 
-  see(frame: LitFrame, { number }: FrameStamp): void {
+  see({ sample: frame, stamp: { number }, view: { texture } }: LitFrame): void {
     const { width, height } = this.grid.full;
     const away = Math.hypot(frame.shift.x, frame.shift.y) / 16 > FARTHEST_SHAKE * Math.max(width, height);
-    const lost = this.texture >= LEAST_TEXTURE ? frame.recognised < LEAST_RECOGNISED * this.texture : !frame.known;
+    const lost = texture >= LEAST_TEXTURE ? frame.recognised < LEAST_RECOGNISED * texture : !frame.known;
     this.note('moved', away, number, 'the camera pans or has been moved');
     this.note('lost', lost, number, 'the scene cuts, the camera pans or the view is blocked');
   }
@@ -43,4 +42,12 @@ export class CameraWatch {
       `${cause} at frame ${trouble.from}, so the results are unreliable there; run each fixed shot alone, with --start and --end`,
     );
   }
+}
+
+export function cameraWatch(job: SolveJob, grid: Grid): Stage<LitFrame, LitFrame> {
+  const watch = new CameraWatch(grid, job.warn);
+  return immediate(async function* (frames) {
+    for (const frame of frames) watch.see(frame);
+    yield frames;
+  });
 }

@@ -3,14 +3,15 @@ import type { NdArray } from '../../frames/ndarray.js';
 import { frameBytes, type Picture } from '../../frames/picture.js';
 import type { Heap } from '../../kernels/heap.js';
 import type { Workspace } from '../../kernels/workspace.js';
-import type { StoredModel } from '../method.js';
-import { drawBackground } from './draw.js';
-import { backgroundFormat } from './emitter.js';
+import type { SolveJob, StoredModel } from '../method.js';
+import type { Stage } from '../stage.js';
+import type { Scene } from './background/scene.js';
+import { backgroundFormat, drawBackground } from './draw.js';
 import { type Grid, gridFor } from './image/grid.js';
 import { allocatePlanes, type Planes, planesBytes, type Shift, writeFrame } from './image/planes.js';
-import { expandFactors, type LightFactors, logGainBytes } from './light/factors.js';
-import { LOG_OFFSET } from './light/light-map.js';
-import type { LightWindow } from './light/tracker.js';
+import { expandFactors, type LightFactors, logGainBytes } from './illumination/factors.js';
+import { LOG_OFFSET } from './illumination/light-map.js';
+import type { LightWindow, LitFrame } from './frames.js';
 
 type Save = (name: string, array: NdArray) => Promise<void>;
 
@@ -41,26 +42,43 @@ function stacked<Data extends Float32Array | Int32Array>(
 }
 
 /** Saves plates and windows as they come, so that the model is never in memory whole. */
-export class ModelRecorder {
+export class ModelRecorder implements Stage<LitFrame, LitFrame> {
+  readonly delay = 0;
   /** For each window: its first frame, and the frame after its last. */
   private readonly table: number[] = [];
   /** The first frame that each plate serves. */
   private readonly plateStarts: number[] = [];
   private end = 0;
+  private scene?: Scene;
+  private readonly heap: Heap;
+  private readonly save: Save;
 
   constructor(
-    private readonly heap: Heap,
+    private readonly job: SolveJob,
     private readonly grid: Grid,
-    private readonly save: Save,
-  ) {}
+  ) {
+    this.heap = job.workspace.heap;
+    this.save = job.saveArray!;
+  }
 
-  async addPlate(plate: Planes, firstFrame: number): Promise<void> {
+  async *push(frames: LitFrame[]): AsyncIterable<LitFrame[]> {
+    for (const { view, index, window, isLast } of this.job.saveArray ? frames : []) {
+      if (view.scene !== this.scene) await this.addPlate((this.scene = view.scene).plate, index);
+      if (window) await this.addWindow(window);
+      if (isLast) await this.finish();
+    }
+    yield frames;
+  }
+
+  async *flush(): AsyncIterable<LitFrame[]> {}
+
+  private async addPlate(plate: Planes, firstFrame: number): Promise<void> {
     const data = this.heap.u8(plate.address, planesBytes(plate));
     await this.save(`plate_${this.plateStarts.length}`, { shape: [plate.channels, plate.height, plate.width], data });
     this.plateStarts.push(firstFrame);
   }
 
-  async addWindow({ overlap, shifts, channels }: LightWindow): Promise<void> {
+  private async addWindow({ overlap, shifts, channels }: LightWindow): Promise<void> {
     const suffix = `_${this.table.length / 2}`;
     const shapes = factorShapes(this.grid, channels[0]);
     for (const name of FLOAT_FACTORS) {
@@ -97,7 +115,7 @@ export class ModelRecorder {
     this.end += shifts.length - overlap;
   }
 
-  async finish(): Promise<void> {
+  private async finish(): Promise<void> {
     await this.save('windows', { shape: [this.table.length / 2, 2], data: Int32Array.from(this.table) });
     await this.save('plate_starts', { shape: [this.plateStarts.length], data: Int32Array.from(this.plateStarts) });
     await this.save('cell', { shape: [], data: Int32Array.of(this.grid.cell) });

@@ -5,7 +5,7 @@ import { transformSize } from '../../tensor/transforms.js';
 import { keptBand } from '../band.js';
 import type { Method, SolveJob, SolverSettings } from '../method.js';
 import type { Clip, ClipSize } from '../whole-clip/clip.js';
-import { solveWholeClip } from '../whole-clip/driver.js';
+import { startWholeClip } from '../whole-clip/driver.js';
 import { allocateSample, cleanFrames, SAMPLE_PIXELS } from './clean.js';
 import { allocateFactors, factorTask } from './factors.js';
 import { frameGram } from './gram.js';
@@ -55,6 +55,6 @@ async function fit(job: SolveJob, clip: Clip, anchor: Address): Promise<Slices> 
 }
 
 export const paperMethod: Method = {
-  solve: (job) => solveWholeClip(job, { anchored: true, savesModel: true, workBytes, fit }),
+  start: (job) => startWholeClip(job, { anchored: true, savesModel: true, workBytes, fit }),
   render: renderModel,
 };

@@ -1,9 +1,10 @@
 import { convertFrame, convertPicture } from '../../frames/convert.js';
 import { chromaSize, frameBytes, type Picture } from '../../frames/picture.js';
 import type { Address } from '../../kernels/heap.js';
-import type { SolveJob, SolverSettings } from '../method.js';
+import type { SeparatedFrame, Separator, SolveJob, SolverSettings } from '../method.js';
+import type { Frame } from '../stage.js';
 import { type Background, drawMean } from './background.js';
-import { type Clip, type ClipSize, readClip, type StoredClip } from './clip.js';
+import { type Clip, type ClipSize, lumaBytes, StoredClip } from './clip.js';
 import {
   chromaBytes,
   colourise,
@@ -28,13 +29,10 @@ export interface ClipFitter {
 }
 
 /** The gray levels (float32) and the chroma planes (bytes) of the user's plate, or else of the temporal median. */
-async function stillScene(
-  job: SolveJob,
-  { clip, pictures }: StoredClip,
-): Promise<{ anchor: Address; chroma: Address }> {
+async function stillScene(job: SolveJob, { clip, frames }: StoredClip): Promise<{ anchor: Address; chroma: Address }> {
   const { workspace, signal } = job;
   const { heap } = workspace;
-  const { format } = job.source;
+  const { format } = job;
   const { plate } = job.settings;
   const pixels = clip.width * clip.height;
   const planar = planarFormat(format);
@@ -46,6 +44,7 @@ async function stillScene(
     heap.kernels.widenBytes(anchor, still.byteOffset, pixels);
     return { anchor, chroma };
   }
+  const pictures = frames.map(({ address }) => address);
   const median = await temporalMedian(workspace, pictures, frameBytes(format), signal);
   heap.scope(() => {
     const rounded = heap.temporary(frameBytes(format));
@@ -81,10 +80,23 @@ const STILL_BYTES_PER_PIXEL = 36;
 /** Tiles and other small scratch. */
 const THREAD_BYTES = 2 << 20;
 
-export async function solveWholeClip(job: SolveJob, fitter: ClipFitter): Promise<Picture> {
-  const { workspace, wanted, settings } = job;
+async function fitScene(job: SolveJob, fitter: ClipFitter, stored: StoredClip): Promise<Scene> {
+  const { format } = job;
+  const { clip } = stored;
+  const { anchor, chroma } = await stillScene(job, stored);
+  const background = await fitter.fit(job, clip, anchor);
+  if (fitter.savesModel && format.layout !== 'gray') {
+    const { width, height } = chromaSize(planarFormat(format));
+    const data = job.workspace.heap.u8(chroma, chromaBytes(format));
+    await job.saveArray?.('chroma', { shape: [2, height, width], data });
+  }
+  return { background, frames: clip.frames, format, chroma };
+}
+
+/** One stage, which holds every frame back until it has seen the last. */
+export function startWholeClip(job: SolveJob, fitter: ClipFitter): Separator {
+  const { workspace, wanted, settings, format } = job;
   const { heap, threads } = workspace;
-  const { format } = job.source;
   const pixels = format.width * format.height;
   if (settings.plate && !fitter.anchored) {
     job.warn('--plate gives this method only its colour, not its gray levels; mcur, mcur-paper and median use both');
@@ -94,28 +106,44 @@ export async function solveWholeClip(job: SolveJob, fitter: ClipFitter): Promise
     finishingBytes(pixels, size.frames, threads) +
     STILL_BYTES_PER_PIXEL * pixels +
     THREAD_BYTES * threads;
-  workspace.startWorkers();
-  const stored = await job.timed('decode', () => readClip(job, workBytes));
-  const { clip, pictures, stamps } = stored;
+  const stored = new StoredClip(job, workBytes);
+  let scene: Scene;
 
-  const scene = await job.timed('fit', async (): Promise<Scene> => {
-    const { anchor, chroma } = await stillScene(job, stored);
-    return { background: await fitter.fit(job, clip, anchor), frames: clip.frames, format, chroma };
-  });
-  if (fitter.savesModel && format.layout !== 'gray') {
-    const { width, height } = chromaSize(planarFormat(format));
-    await job.saveArray?.('chroma', { shape: [2, height, width], data: heap.u8(scene.chroma, chromaBytes(format)) });
+  async function* push(frames: Frame[]): AsyncIterable<SeparatedFrame[]> {
+    stored.add(frames);
+    yield [];
   }
 
-  const request = {
-    layout: wanted.background === 'source' ? format.layout : wanted.background || undefined,
-    rule: wanted.mask ? maskRule(job, clip) : undefined,
+  async function* flush(): AsyncIterable<SeparatedFrame[]> {
+    scene = await job.timed('fit', () => fitScene(job, fitter, stored));
+    const request = {
+      layout: wanted.background === 'source' ? format.layout : wanted.background || undefined,
+      rule: wanted.mask ? maskRule(job, stored.clip) : undefined,
+    };
+    let index = 0;
+    for await (const results of sceneFrames(workspace, scene, request, (work) => job.timed('mask', work))) {
+      job.signal?.throwIfAborted();
+      const { stamp, address } = stored.frames[index++];
+      yield [
+        {
+          stamp,
+          shot: { index: 0, view: 0 },
+          input: { ...format, data: heap.u8(address, frameBytes(format)) },
+          ...results,
+        },
+      ];
+    }
+  }
+
+  return {
+    stages: { delay: Infinity, push, flush },
+    attachmentBytes: lumaBytes(format),
+    batchSize: 1,
+    readAhead: 0,
+    async finish() {
+      const plate = drawPlate(job, scene);
+      await job.savePlate?.(0, plate);
+      return { plate, modelFormat: 1, ampleMemory: 0 };
+    },
   };
-  let index = 0;
-  for await (const results of sceneFrames(workspace, scene, request, (work) => job.timed('mask', work))) {
-    job.signal?.throwIfAborted();
-    const input = { ...format, data: heap.u8(pictures[index], frameBytes(format)) };
-    await job.onFrame({ stamp: stamps[index++], input, ...results });
-  }
-  return drawPlate(job, scene);
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { gridFor } from '../../../dist/solver/mcur/image/grid.js';
-import { measureLight } from '../../../dist/solver/mcur/light/light-map.js';
+import { measureLight } from '../../../dist/solver/mcur/illumination/light-map.js';
 import {
   at,
   between,
@@ -215,7 +215,7 @@ test.each([1, 3])('fillFromMemory adds the change around a hidden cell to what i
   );
   const filled = now.flatMap((values) => values.map((value, cell) => (known[cell] ? value : 9 + share * (value - 9))));
   expectNear(map, [...known, ...filled], 1e-5);
-  const remembered = (cell, lane) => (lane < channels ? before[lane][cell] + 0.1 * (lane + 1) : 0);
+  const remembered = (cell, part) => (part < channels ? before[part][cell] + 0.1 * (part + 1) : 0);
   expectNear(
     memory,
     times(4 * cells, (index) => remembered(index >> 2, index & 3)),

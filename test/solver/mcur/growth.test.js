@@ -1,33 +1,39 @@
 import { expect, test } from 'vitest';
-import { growScene } from '../../../dist/solver/mcur/plate/growth.js';
+import { growScene } from '../../../dist/solver/mcur/background/growth.js';
 
 const [CELLS, SAMPLES] = [12, 20];
 const grid = { columns: CELLS, rows: 1, cells: CELLS };
 
-/** Two looks a cell, the scene and an occluder that hides the cells for which `hides(sample, cell)`, by their votes. */
-function looksOf(hides) {
+/** Two modes a cell, the scene and an occluder that hides the cells for which `hides(sample, cell)`, by their votes. */
+function modesOf(hides) {
   const hidden = (cell) => Array.from({ length: SAMPLES }, (_, sample) => hides(sample, cell)).filter(Boolean).length;
-  const isOccluder = (look, cell) => hidden(cell) > SAMPLES / 2 === (look === 0);
-  const looks = [0, 1].map((look) => ({
+  const isOccluder = (mode, cell) => hidden(cell) > SAMPLES / 2 === (mode === 0);
+  const modes = [0, 1].map((mode) => ({
     support: Float32Array.from({ length: CELLS }, (_, cell) =>
-      isOccluder(look, cell) ? hidden(cell) : SAMPLES - hidden(cell),
+      isOccluder(mode, cell) ? hidden(cell) : SAMPLES - hidden(cell),
     ),
-    texture: Float32Array.from({ length: CELLS }, (_, cell) => (isOccluder(look, cell) ? 1 : 5)),
+    texture: Float32Array.from({ length: CELLS }, (_, cell) => (isOccluder(mode, cell) ? 1 : 5)),
     shown: Uint8Array.from(
       { length: SAMPLES * CELLS },
-      (_, at) => hides(Math.floor(at / CELLS), at % CELLS) === isOccluder(look, at % CELLS),
+      (_, at) => hides(Math.floor(at / CELLS), at % CELLS) === isOccluder(mode, at % CELLS),
     ),
   }));
-  return { looks, isOccluder };
+  return { modes, isOccluder };
 }
 
 test('the scene is followed behind a swaying curtain that outvotes it', () => {
-  const { looks, isOccluder } = looksOf((sample, cell) => cell >= 3 + sample / 2);
+  const { modes, isOccluder } = modesOf((sample, cell) => cell >= 3 + sample / 2);
   expect(isOccluder(0, CELLS - 1)).toBe(true);
-  expect([...growScene(grid, looks)].filter((look, cell) => isOccluder(look, cell))).toEqual([]);
+  const sceneModes = Array.from({ length: CELLS }, (_, cell) => Number(isOccluder(0, cell)));
+  expect(sceneModes).toContain(1);
+  expect([...growScene(grid, modes)]).toEqual(sceneModes);
 });
 
 test('votes decide where the neighbours say nothing', () => {
-  const { looks } = looksOf((sample, cell) => cell >= 8 && sample < 8);
-  expect([...growScene(grid, looks)]).toEqual(new Array(CELLS).fill(0));
+  const { modes } = modesOf((sample, cell) => cell >= 8 && sample < 8);
+  expect([...growScene(grid, modes)]).toEqual(new Array(CELLS).fill(0));
+  // The same cells, hidden together for nine tenths of the time: the occluder has the votes there.
+  const outvoted = modesOf((sample, cell) => cell >= 8 && sample % 10 !== 0);
+  const chosen = [...growScene(grid, outvoted.modes)];
+  expect(chosen.map((mode, cell) => outvoted.isOccluder(mode, cell))).toEqual(chosen.map((_, cell) => cell >= 8));
 });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { gridFor } from '../../../dist/solver/mcur/image/grid.js';
-import { measureScales } from '../../../dist/solver/mcur/plate/nearness.js';
-import { allocateStack, member } from '../../../dist/solver/mcur/plate/samples.js';
+import { measureScales } from '../../../dist/solver/mcur/background/nearness.js';
+import { allocateStack, member } from '../../../dist/solver/mcur/background/samples.js';
 import { between, heap, times } from './kernel-bench.js';
 
 const SAMPLES = 80;

@@ -1,3 +1,4 @@
+import type { Allocator } from '../../../kernels/arena.js';
 import { convertFrame, planesOf } from '../../../frames/convert.js';
 import { type FrameFormat, type Layout } from '../../../frames/picture.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
@@ -38,8 +39,8 @@ export function planesAt({ width, height, channels }: PlanesSize, address: Addre
   return { width, height, channels, address };
 }
 
-export function allocatePlanes(heap: Heap, size: PlanesSize): Planes {
-  return planesAt(size, heap.allocate(planesBytes(size)));
+export function allocatePlanes(memory: Allocator, size: PlanesSize): Planes {
+  return planesAt(size, memory.allocate(planesBytes(size)));
 }
 
 export function temporaryPlanes(heap: Heap, size: PlanesSize): Planes {

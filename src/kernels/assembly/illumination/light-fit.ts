@@ -1,0 +1,81 @@
+// The element-wise steps of the robust fit. Every array holds one float32 for each of `cells` cells.
+import { storeUpTo } from '../lib/bytes';
+
+function total(lanes: v128): f32 {
+  const halves = f32x4.add(lanes, f32x4.shuffle(lanes, lanes, 2, 3, 0, 1));
+  return f32x4.extract_lane(halves, 0) + f32x4.extract_lane(halves, 1);
+}
+
+/**
+ * With e = measured − gain − fitted and w = max(weight, floor): out = w · clamp(e, ±limit). `sums` gets three
+ * float32: Σ out, Σ w |e| and Σ w.
+ */
+export function clippedResiduals(
+  measured: usize,
+  weights: usize,
+  fitted: usize,
+  cells: i32,
+  gain: f32,
+  floor: f32,
+  limit: f32,
+  out: usize,
+  sums: usize,
+): void {
+  let signed = f32x4.splat(0);
+  let absolute = signed;
+  let weighed = signed;
+  for (let cell = 0; cell < cells; cell += 4) {
+    const at = 4 * cell;
+    const inside = i32x4.lt_s(i32x4(0, 1, 2, 3), i32x4.splat(cells - cell));
+    const weight = v128.and(f32x4.pmax(v128.load(weights + at), f32x4.splat(floor)), inside);
+    const expected = f32x4.add(v128.load(fitted + at), f32x4.splat(gain));
+    const error = v128.and(f32x4.sub(v128.load(measured + at), expected), inside);
+    const clipped = f32x4.mul(weight, f32x4.pmax(f32x4.splat(-limit), f32x4.pmin(f32x4.splat(limit), error)));
+    storeUpTo(out + at, clipped, 4 * cells - at);
+    signed = f32x4.add(signed, clipped);
+    absolute = f32x4.add(absolute, f32x4.mul(weight, f32x4.abs(error)));
+    weighed = f32x4.add(weighed, weight);
+  }
+  store<f32>(sums, total(signed));
+  store<f32>(sums, total(absolute), 4);
+  store<f32>(sums, total(weighed), 8);
+}
+
+/** out = keep · out + weight · (values + offset). With `keep` 0, what `out` held is not used. */
+export function mixValues(out: usize, keep: f32, values: usize, weight: f32, offset: f32, cells: i32): void {
+  for (let at = 0; at < 4 * cells; at += 16) {
+    const added = f32x4.mul(f32x4.add(v128.load(values + at), f32x4.splat(offset)), f32x4.splat(weight));
+    const mixed = keep == 0 ? added : f32x4.add(added, f32x4.mul(v128.load(out + at), f32x4.splat(keep)));
+    storeUpTo(out + at, mixed, 4 * cells - at);
+  }
+}
+
+/**
+ * Compares two frames' log gains in blocks of 4 × 4 cells. For each block in which at least half of the cells have a
+ * weight in both frames, it writes the mean change over those cells. Gives the number of blocks written.
+ */
+export function blockChanges(
+  before: usize,
+  beforeWeights: usize,
+  after: usize,
+  afterWeights: usize,
+  columns: i32,
+  rows: i32,
+  out: usize,
+): i32 {
+  let blocks = 0;
+  for (let row = 0; row + 4 <= rows; row += 4) {
+    for (let column = 0; column + 4 <= columns; column += 4) {
+      let change = f32x4.splat(0);
+      let shared = change;
+      for (let line = row; line < row + 4; line++) {
+        const at = 4 * (line * columns + column);
+        const weight = f32x4.mul(v128.load(beforeWeights + at), v128.load(afterWeights + at));
+        change = f32x4.add(change, f32x4.mul(weight, f32x4.sub(v128.load(after + at), v128.load(before + at))));
+        shared = f32x4.add(shared, weight);
+      }
+      if (total(shared) >= 8) store<f32>(out + 4 * blocks++, total(change) / total(shared));
+    }
+  }
+  return blocks;
+}

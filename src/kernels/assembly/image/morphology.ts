@@ -1,0 +1,65 @@
+// Neighbourhood operations on planes of bytes. Pixels outside a plane repeat its edge.
+import { clampIndex, exceeds, scaleBytes, storeUpTo } from '../lib/bytes';
+
+/**
+ * out = 255 where the sum of (source & bits) over the square of side 2 · radius + 1 exceeds `limit`, and 0 elsewhere.
+ * The sum must fit a byte, and the radius is at most 7. On a mask with `bits` 1, a limit of 0 dilates, and one below
+ * the square's area erodes. `scratch` holds width + 64 bytes.
+ */
+export function boxExceeds(
+  source: usize,
+  width: i32,
+  height: i32,
+  bits: u8,
+  radius: i32,
+  limit: u8,
+  out: usize,
+  scratch: usize,
+): void {
+  const kept = i8x16.splat(bits);
+  const sums = scratch + 16;
+  memory.fill(sums, 0, width + 16);
+  for (let y = -2 * radius; y < height; y++) {
+    const entering = source + clampIndex(y + radius, height) * width;
+    const leaving = source + clampIndex(y - radius - 1, height) * width;
+    const dropped = y > 0 ? kept : i8x16.splat(0);
+    let any = i8x16.splat(0);
+    for (let x = 0; x < width; x += 16) {
+      const change = i8x16.sub(v128.and(v128.load(entering + x), kept), v128.and(v128.load(leaving + x), dropped));
+      const sum = i8x16.add(v128.load(sums + x), change);
+      v128.store(sums + x, sum);
+      any = i8x16.max_u(any, sum);
+    }
+    if (y < 0) continue;
+    const row = out + y * width;
+    if (!v128.any_true(i8x16.sub_sat_u(any, i8x16.splat(<u8>(<i32>limit / (2 * radius + 1)))))) {
+      memory.fill(row, 0, width);
+      continue;
+    }
+    v128.store(scratch, v128.load8_splat(sums));
+    v128.store(sums + width, v128.load8_splat(sums + width - 1));
+    for (let x = 0; x < width; x += 16) {
+      let sum = v128.load(sums + x);
+      for (let step = 1; step <= radius; step++) {
+        sum = i8x16.add(sum, i8x16.add(v128.load(sums + x - step), v128.load(sums + x + step)));
+      }
+      storeUpTo(row + x, exceeds(sum, i8x16.splat(limit)), width - x);
+    }
+  }
+}
+
+/** mask = mask & other, for `count` bytes. */
+export function keepWhere(mask: usize, other: usize, count: i32): void {
+  for (let at = 0; at < count; at += 16) {
+    storeUpTo(mask + at, v128.and(v128.load(mask + at), v128.load(other + at)), count - at);
+  }
+}
+
+/** out = factor / 256 · noise, with 255, which stands for unknown, as 0. With `add`, it is added to out. */
+export function scaleNoise(noise: usize, count: i32, factor: i16, add: bool, out: usize): void {
+  for (let at = 0; at < count; at += 16) {
+    const value = v128.load(noise + at);
+    const scaled = scaleBytes(v128.andnot(value, i8x16.eq(value, i8x16.splat(-1))), i16x8.splat(factor));
+    storeUpTo(out + at, add ? i8x16.add_sat_u(scaled, v128.load(out + at)) : scaled, count - at);
+  }
+}

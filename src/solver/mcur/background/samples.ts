@@ -1,0 +1,122 @@
+import type { Allocator } from '../../../kernels/arena.js';
+import type { Address, Heap } from '../../../kernels/heap.js';
+import { type Grid, THUMBNAIL_CELL } from '../image/grid.js';
+import {
+  isStill,
+  nthPlanes,
+  planeAddress,
+  type Planes,
+  planesBytes,
+  readRows,
+  shiftPlanes,
+  temporaryPlanes,
+} from '../image/planes.js';
+import { relight, type Sample } from '../illumination/light-map.js';
+
+export type { Sample };
+
+/** Thumbnails of one size, one after another. */
+export interface Stack {
+  first: Planes;
+  count: number;
+}
+
+export function allocateStack(heap: Allocator, grid: Grid, count: number): Stack {
+  return { first: { ...grid.thumbnail, address: heap.allocate(count * planesBytes(grid.thumbnail)) }, count };
+}
+
+/** Some rows of a sample, registered and with its light divided out. */
+export function evenRows(heap: Heap, grid: Grid, sample: Sample, firstRow: number, into: Planes): void {
+  const { shift } = sample;
+  heap.scope(() => {
+    let planes: Planes;
+    if (isStill(shift)) planes = readRows(heap, grid.format, sample.frame, firstRow, into.height);
+    else {
+      const last = grid.full.height - 1;
+      const top = Math.max(0, Math.min(last, firstRow + (shift.y >> 4)));
+      const source = readRows(heap, grid.format, sample.frame, top, Math.min(into.height + 1, last + 1 - top));
+      planes = shiftPlanes(
+        heap,
+        source,
+        { x: shift.x, y: shift.y + 16 * (firstRow - top) },
+        temporaryPlanes(heap, into),
+      );
+    }
+    relight(heap, grid, { planes, firstRow, cell: grid.cell }, sample.logGains, -1, into);
+  });
+}
+
+export function unlightThumbnail(heap: Heap, grid: Grid, planes: Planes, logGains: Address, into: Planes): Planes {
+  return relight(heap, grid, { planes, firstRow: 0, cell: THUMBNAIL_CELL }, logGains, -1, into);
+}
+
+/** The mean difference about each cell, as float32. Neighbours steady it, but cannot hide a cell that is seen clear. */
+export function cellDistances(
+  heap: Heap,
+  grid: Grid,
+  a: Planes,
+  b: Planes,
+  into = heap.temporary(4 * grid.cells),
+): Address {
+  const { columns, rows } = grid;
+  heap.scope(() => {
+    heap.kernels.cellDistances(
+      a.address,
+      b.address,
+      columns,
+      rows,
+      a.channels,
+      into,
+      heap.temporary(4 * (columns + 8) * (rows + 1)),
+    );
+  });
+  return into;
+}
+
+/** Which samples count where: one byte for each sample and cell, 255 or 0. */
+export type Choice = Address;
+
+export function chooseAll(heap: Heap, grid: Grid, count: number): Choice {
+  const choice = heap.temporary(count * grid.cells);
+  heap.kernels.fillBytes(choice, 255, count * grid.cells);
+  return choice;
+}
+
+/** The median of the chosen thumbnails in each cell. */
+export function medianThumbnail(heap: Heap, grid: Grid, stack: Stack, choice: Choice, into: Planes): Planes {
+  const { first, count } = stack;
+  const { width } = first;
+  heap.scope(() => {
+    const scratch = heap.temporary(32 * count);
+    for (let channel = 0; channel < first.channels; channel++) {
+      for (let row = 0; row < grid.rows; row++) {
+        const offset = row * THUMBNAIL_CELL * width;
+        const [source, target] = [planeAddress(first, channel) + offset, planeAddress(into, channel) + offset];
+        const chosen = choice + row * grid.columns;
+        heap.kernels.chosenQuantile(
+          source,
+          planesBytes(first),
+          count,
+          width,
+          THUMBNAIL_CELL,
+          chosen,
+          grid.cells,
+          THUMBNAIL_CELL,
+          128,
+          target,
+          scratch,
+        );
+      }
+    }
+  });
+  return into;
+}
+
+export function member(stack: Stack, index: number): Planes {
+  return nthPlanes(stack.first, index);
+}
+
+/** Copies one cell between two thumbnails. */
+export function copyCell(heap: Heap, from: Planes, into: Planes, cell: number): void {
+  heap.kernels.copyCell(from.address, into.address, from.width, from.height, from.channels, cell);
+}

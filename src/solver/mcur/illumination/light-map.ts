@@ -1,0 +1,140 @@
+import type { Address, Heap } from '../../../kernels/heap.js';
+import type { Grid } from '../image/grid.js';
+import { planeAddress, type Planes, type Shift, temporaryPlanes } from '../image/planes.js';
+
+/** The c of log(X + c). It keeps the logarithm of a black pixel finite and quiet. */
+export const LOG_OFFSET = 4;
+/** Rounding alone leaves this much misfit in a cell. */
+const LEAST_NOISE = 0.4;
+/** At least this share of the cells is taken to show the plate, and their misfit to be noise. */
+const QUIET_SHARE = 0.3;
+/** With a smaller share of trusted cells, a frame says nothing about the light. */
+const LEAST_TRUSTED = 0.08;
+
+/** What a frame's thumbnail says as a whole. */
+export interface LightReading {
+  /** False when too little of the plate is in view. */
+  known: boolean;
+  /** The share of cells in which the plate's texture was recognised. */
+  recognised: number;
+  /** The share of cells in which the light was measured: about that which nothing covers. */
+  trusted: number;
+  /** The misfit of a quiet cell, in levels. */
+  noise: number;
+}
+
+/** A frame, with what it takes to bring it into the plate's place and light. */
+export interface Sample {
+  frame: Address;
+  shift: Shift;
+  logGains: Address;
+}
+
+/** A frame whose place and light are settled. */
+export interface LitSample extends Sample, LightReading {
+  /** The mean log gain. */
+  brightness: number;
+}
+
+/** A light map is float32 by cell: the weights (1 if measured, 0 if filled in), then each channel's log gains. */
+export function lightMapBytes(grid: Grid): number {
+  return 4 * grid.cells * (1 + grid.full.channels);
+}
+
+export function logGainsOf(grid: Grid, lightMap: Address): Address {
+  return lightMap + 4 * grid.cells;
+}
+
+/** What the kernels that fill in hidden cells work in. */
+export function fillScratchBytes({ columns, rows }: Grid): number {
+  return 16 * (columns + 16) * (rows + 16);
+}
+
+/** Measures how a registered thumbnail is lit against the plate's, and fills in the cells where the plate is hidden. */
+export function measureLight(
+  heap: Heap,
+  grid: Grid,
+  thumbnail: Planes,
+  plate: Planes,
+  lightMap: Address,
+): LightReading {
+  const { kernels } = heap;
+  const { columns, rows, cells } = grid;
+  const { channels } = thumbnail;
+  return heap.scope(() => {
+    const light = heap.temporary(16 * cells);
+    const [facts, kinds, allowances] = [16 * (cells + 4), cells, 4 * cells].map((bytes) => heap.temporary(bytes));
+    const scratch = heap.temporary(fillScratchBytes(grid));
+    kernels.measureCells(thumbnail.address, plate.address, columns, rows, channels, LOG_OFFSET, light, facts);
+    const noise = Math.max(LEAST_NOISE, kernels.lowQuantile(facts, cells, QUIET_SHARE, scratch));
+    const recognised = kernels.classifyCells(light, facts, columns, rows, noise, kinds, allowances) / cells;
+    const trusted = kernels.trustCells(light, allowances, kinds, columns, rows, scratch) / cells;
+    kernels.fillCells(light, columns, rows, scratch);
+    kernels.splitCells(light, cells, channels, lightMap);
+    return { known: trusted >= LEAST_TRUSTED, recognised, trusted, noise };
+  });
+}
+
+/**
+ * The mean distance of log gains from their own mean, in green. Those of `base` are subtracted first, and with a
+ * `lightMap` only the cells that it measured count.
+ */
+export function unevenness(
+  heap: Heap,
+  { cells, full }: Grid,
+  logGains: Address,
+  { base, lightMap }: { base?: Address; lightMap?: Address },
+): number {
+  const green = 4 * cells * (full.channels >> 1);
+  return heap.scope(() => {
+    const [zeros, out] = [0, 1].map(() => heap.temporary(4 * cells));
+    const sums = heap.f32(heap.temporary(12), 3);
+    heap.kernels.fillBytes(zeros, 0, 4 * cells);
+    const [weights, floor] = lightMap === undefined ? [zeros, 1] : [lightMap, 0];
+    const [own, other] = [logGains + green, base === undefined ? zeros : base + green];
+    const compare = (mean: number): void =>
+      heap.kernels.clippedResiduals(own, weights, other, cells, mean, floor, Infinity, out, sums.byteOffset);
+    compare(0);
+    if (sums[2] === 0) return 0;
+    compare(sums[0] / sums[2]);
+    return sums[1] / sums[2];
+  });
+}
+
+/** Rows of a picture whose cells have the given side. */
+export interface Band {
+  planes: Planes;
+  firstRow: number;
+  cell: number;
+}
+
+/** Multiplies by the light (`sign` 1) or divides it out (−1). `logGains` holds float32 by channel and cell. */
+export function relight(
+  heap: Heap,
+  grid: Grid,
+  { planes, firstRow, cell }: Band,
+  logGains: Address,
+  sign: 1 | -1,
+  into = temporaryPlanes(heap, planes),
+): Planes {
+  const { columns, rows, cells } = grid;
+  const { width, height, channels } = planes;
+  heap.scope(() => {
+    const gains = heap.temporary(2 * cells * channels);
+    const scratch = heap.temporary(4 * ((columns + 1) * cell + 16));
+    // A band needs only its own rows of cells, and one on each side.
+    const first = columns * Math.max(0, Math.floor(firstRow / cell) - 1);
+    const count = columns * Math.min(rows, Math.ceil((firstRow + height) / cell) + 1) - first;
+    for (let channel = 0; channel < channels; channel++) {
+      const at = cells * channel + first;
+      heap.kernels.gainsFromLogs(logGains + 4 * at, count, sign, gains + 2 * at);
+      const [source, target, own] = [
+        planeAddress(planes, channel),
+        planeAddress(into, channel),
+        gains + 2 * cells * channel,
+      ];
+      heap.kernels.applyGains(source, width, firstRow, height, own, columns, rows, cell, LOG_OFFSET, target, scratch);
+    }
+  });
+  return into;
+}
