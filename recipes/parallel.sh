@@ -15,8 +15,7 @@ shift
 mcur=("${MCUR:-mcur}" separate --skip-done --json --quiet --threads "${THREADS:-1}")
 
 # A shard that no input falls to does no work, but still refuses wrong flags and inputs that would share a folder.
-mapfile -t inputs < <(grep -v '^$' -- "$list")
-"${mcur[@]}" "$@" --shard "${#inputs[@]}/$((${#inputs[@]} + 1))" -- "${inputs[@]}"
+"${mcur[@]}" "$@" --shard 999999998/999999999 --inputs-from "$list"
 
-printf '%s\0' "${inputs[@]}" |
+tr -d '\r' <"$list" | grep -v '^$' | tr '\n' '\0' |
   parallel --null --quote --jobs "${JOBS:-100%}" --termseq TERM,5000,KILL,25 "${mcur[@]}" "$@" -- {}

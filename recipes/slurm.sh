@@ -14,7 +14,6 @@ set -euo pipefail
 
 list=${1:?usage: sbatch --array=0-N slurm.sh LIST [flags for mcur separate...]}
 shift
-mapfile -t inputs < <(grep -v '^$' -- "$list")
 
 # A task may see every core of its node, so the grant is passed on.
 cpus=${SLURM_CPUS_PER_TASK:-1}
@@ -30,4 +29,4 @@ if ((${SLURM_ARRAY_TASK_MAX:-0} != first + step * (count - 1))); then
 fi
 index=$(((${SLURM_ARRAY_TASK_ID:-0} - first) / step))
 
-exec "${MCUR:-mcur}" separate --skip-done --json --shard "$index/$count" "${grant[@]}" "$@" -- "${inputs[@]}"
+exec "${MCUR:-mcur}" separate --skip-done --json --shard "$index/$count" "${grant[@]}" "$@" --inputs-from "$list"

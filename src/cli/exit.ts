@@ -1,11 +1,14 @@
 import { constants } from 'node:os';
 import { UsageError } from '../errors.js';
 import { explainWriteFailure } from '../jobs/runs/faults.js';
+import { isClosedPipe } from '../media/faults.js';
 import { say, sayError } from './messages.js';
 
 export const EXIT = { done: 0, failed: 1, usage: 2, damaged: 3 } as const;
 /** How long a stopped job has to clear up. What it leaves is hidden, and the next run removes it. */
 const GRACE_MILLISECONDS = 5000;
+/** That of a program that SIGPIPE has killed. Windows has no such signal, and gets the same status. */
+const CLOSED_PIPE_STATUS = 141;
 
 const controller = new AbortController();
 /** Every command hands this to its job. It aborts on a signal, or when standard output fails. */
@@ -21,7 +24,7 @@ const statusOfSignal = (name: NodeJS.Signals): number => 128 + constants.signals
  * too. Such a command calls this, and then ends as one that SIGPIPE had killed.
  */
 export function failOnClosedPipe(): void {
-  closedPipeStatus = statusOfSignal('SIGPIPE');
+  closedPipeStatus = CLOSED_PIPE_STATUS;
 }
 
 function stop(status: number): void {
@@ -38,7 +41,7 @@ function onSignal(name: NodeJS.Signals): void {
 
 function onOutputError(error: NodeJS.ErrnoException): void {
   if (stopSignal.aborted) return;
-  if (error.code === 'EPIPE' || error.code === 'ECONNRESET') return stop(closedPipeStatus);
+  if (isClosedPipe(error)) return stop(closedPipeStatus);
   sayError(explainWriteFailure(error, 'standard output'));
   stop(EXIT.failed);
 }

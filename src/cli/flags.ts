@@ -24,8 +24,12 @@ export function addMethodFlags(command: Command): Command {
     .optionsGroup('Scene and mask:')
     .option('--threshold <x>', `multiplies the automatic mask threshold (default: ${DEFAULTS.threshold})`)
     .option('--min-area <pixels>', 'the smallest object kept (default: chosen by the method)')
-    .option('--roi <image>', "nothing outside the image's non-zero part is foreground")
-    .option('--plate <image>', 'use this empty scene in place of an estimate')
+    .option(
+      '--roi <region>',
+      'nothing outside is foreground: a painted image, X,Y,W,H, or a polygon X1,Y1,X2,Y2,...; may be repeated',
+      (region: string, earlier: string[] = []) => [...earlier, region],
+    )
+    .option('--plate <path>', 'use this empty scene in place of an estimate: an image, a video, a run or a model')
     .option(
       '--absorb <time|never>',
       `how long something must stay put to become background (default: ${DEFAULTS.absorb})`,
@@ -41,7 +45,9 @@ export function addInputFlags(command: Command): Command {
     .option('--step <n>', `take every nth frame (default: ${DEFAULTS.step})`)
     .option('--scale <x|WxH>', 'resize by a factor, or to a size')
     .option('--fps <n>', `the rate of an input that has none (default: ${DEFAULT_FPS})`)
-    .option('--gray', 'gray outputs from a colour input');
+    .option('--gray', 'gray outputs from a colour input')
+    .option('--levels <auto|LOW:HIGH>', 'the sample values that become black and white (default: auto)')
+    .option('--channel <n>', 'which channel of a stack, from 0 (default: the first, with a notice)');
 }
 
 export function addToolFlags(command: Command): Command {

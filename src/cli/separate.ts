@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { UsageError } from '../errors.js';
 import { selectInputs } from '../jobs/separate/batch.js';
+import { expandWildcard, readInputList } from '../jobs/separate/input-list.js';
 import { DEFAULT_EXTENSIONS, VIDEO_EXTENSIONS, VIDEO_NAMES } from '../jobs/runs/emit.js';
 import { DEFAULTS, type SeparateOptions, type Unchecked } from '../jobs/options.js';
 import type { RunRecord } from '../jobs/runs/record.js';
-import { type FilePlan, planFiles, separateFile } from '../jobs/separate/separate.js';
+import { type FilePlan, planFiles, planJoined, separateFile } from '../jobs/separate/separate.js';
 import { choice } from '../jobs/values.js';
 import { EXIT, failOnClosedPipe, stopSettled, stopSignal } from './exit.js';
 import { addInputFlags, addMethodFlags, addResourceFlags } from './flags.js';
@@ -14,6 +15,7 @@ import { showProgress } from './progress.js';
 interface Flags extends Unchecked<SeparateOptions> {
   stdout?: string;
   shard?: string;
+  inputsFrom?: string;
   json?: boolean;
   quiet?: boolean;
 }
@@ -36,7 +38,7 @@ export function addSeparateCommand(program: Command): void {
     .summary('split a video into background, foreground and mask')
     .description('Split each input into background, foreground and mask.')
     .argument(
-      '<input...>',
+      '[input...]',
       'a video, a folder of images, a pattern such as in%06d.jpg, a multi-page TIFF, a .npy array, or - for standard input',
     )
     .optionsGroup('Output:')
@@ -50,7 +52,9 @@ export function addSeparateCommand(program: Command): void {
     .option('--json', 'print run.json as one line an input')
     .option('-q, --quiet', 'show no progress');
   addInputFlags(addMethodFlags(command).option('--live', "use no later frame, and write each frame's results at once"))
+    .option('--join', 'the inputs are one recording, in the order given')
     .optionsGroup('Batches:')
+    .option('--inputs-from <file>', 'more inputs, one a line')
     .option('--skip-done', 'skip inputs that were finished with the same settings')
     .option('--force', 'overwrite files that no earlier run of the input wrote')
     .option('--shard <i/n>', 'take every nth input, from the ith; i counts from 0');
@@ -67,9 +71,22 @@ function checkStreaming(inputs: string[], { stdout, json, skipDone }: Flags): Fi
   return name;
 }
 
-async function separateAll(inputs: string[], flags: Flags): Promise<void> {
-  const { stdout, shard, json, quiet, ...options } = flags;
-  const plan = await planFiles({ ...options, signal: stopSignal, onWarning: warn }, checkStreaming(inputs, flags));
+function gatherInputs(given: string[], list: string | undefined): string[] {
+  const inputs = [...given.flatMap(expandWildcard), ...(list === undefined ? [] : readInputList(list))];
+  if (inputs.length > 0) return inputs;
+  throw new UsageError(
+    list === undefined
+      ? "missing required argument 'input'; see mcur separate --help"
+      : `--inputs-from: ${list} names no input; put one path on each line`,
+  );
+}
+
+async function separateAll(given: string[], flags: Flags): Promise<void> {
+  const { stdout, shard, inputsFrom, json, quiet, ...options } = flags;
+  const files = gatherInputs(given, inputsFrom);
+  const inputs = flags.join ? files.slice(0, 1) : files;
+  let plan = await planFiles({ ...options, signal: stopSignal, onWarning: warn }, checkStreaming(inputs, flags));
+  if (plan.join) plan = planJoined(files, plan);
   const selected = selectInputs(inputs, plan.out ?? '', shard);
   if (plan.out !== undefined) failOnClosedPipe();
 

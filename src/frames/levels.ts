@@ -9,9 +9,10 @@ const LUMA_WEIGHTS = {
   bt709: [0.2126, 0.0722],
   bt2020: [0.2627, 0.0593],
   smpte240m: [0.212, 0.087],
+  fcc: [0.3, 0.11],
 } as const;
 
-export type Matrix = keyof typeof LUMA_WEIGHTS;
+export type Matrix = keyof typeof LUMA_WEIGHTS | 'ycgco';
 
 /** Limited range puts luma in 16..235 and chroma in 16..240. */
 const BLACK = 16;
@@ -20,11 +21,17 @@ const CHROMA_SPAN = 224 / 255;
 
 const fixed = (factor: number): number => Math.round(factor * 16384);
 
-/** BT.601 [Y, Cb, Cr] of the colour with no luma and this chroma under `matrix`. */
-function asBt601(matrix: Matrix, cb: number, cr: number): number[] {
+/** The colour with no luma and this chroma under `matrix`. */
+function asRgb(matrix: Matrix, cb: number, cr: number): [red: number, green: number, blue: number] {
+  if (matrix === 'ycgco') return [cr - cb, cb, -cb - cr];
   const [ofRed, ofBlue] = LUMA_WEIGHTS[matrix];
   const [red, blue] = [2 * (1 - ofRed) * cr, 2 * (1 - ofBlue) * cb];
-  const green = -(ofRed * red + ofBlue * blue) / (1 - ofRed - ofBlue);
+  return [red, -(ofRed * red + ofBlue * blue) / (1 - ofRed - ofBlue), blue];
+}
+
+/** The same colour as BT.601 [Y, Cb, Cr]. */
+function asBt601(matrix: Matrix, cb: number, cr: number): number[] {
+  const [red, green, blue] = asRgb(matrix, cb, cr);
   const y = RED_SHARE * red + GREEN_SHARE * green + BLUE_SHARE * blue;
   return [y, (blue - y) / (2 * (1 - BLUE_SHARE)), (red - y) / (2 * (1 - RED_SHARE))].map(fixed);
 }

@@ -10,11 +10,19 @@ export interface RawFormat {
   layout: Layout | 'yuv422' | 'yuv411';
   /** Bytes, little-endian 16-bit words or float32. */
   sample: 'u8' | 'u16' | 'f32';
-  /** The value of a deep sample that becomes 255. Undefined where only the samples themselves can tell. */
+  /** The value of a deep sample that the file calls white. Undefined where only the samples themselves can tell. */
   white?: number;
   limited?: boolean;
   matrix?: Matrix;
 }
+
+/** Two sample values, such as those that become black and white. */
+export interface Range {
+  low: number;
+  high: number;
+}
+
+export type Samples = Uint8Array | Uint16Array | Float32Array;
 
 const SAMPLE_BYTES = { u8: 1, u16: 2, f32: 4 };
 /** Layouts whose chroma planes have the full height, and this many times less width. */
@@ -32,6 +40,12 @@ export function sampleCount({ width, height, layout }: RawFormat): number {
 
 export function rawBytes(raw: RawFormat): number {
   return sampleCount(raw) * SAMPLE_BYTES[raw.sample];
+}
+
+/** A raw frame's bytes as numbers. */
+export function samplesIn(raw: RawFormat, frame: Uint8Array): Samples {
+  const Type = { u8: Uint8Array, u16: Uint16Array, f32: Float32Array }[raw.sample];
+  return new Type(frame.buffer as ArrayBuffer, frame.byteOffset, sampleCount(raw));
 }
 
 /** The format that holds all of a raw frame's colour. */
@@ -59,21 +73,46 @@ function widenChroma(format: FrameFormat, narrowing: number, source: Address, he
   return target;
 }
 
+/** Brings samples to bytes in place, with `low` at 0 and `high` at 255. Chroma gains as much as luma, about gray. */
+function narrow(raw: RawFormat, frame: Address, { low, high }: Range, { kernels }: Heap): void {
+  const kernel = { u8: kernels.narrowBytes, u16: kernels.narrowWords, f32: kernels.narrowFloats }[raw.sample];
+  const [count, gain] = [sampleCount(raw), 255 / (high - low)];
+  const white = raw.white ?? (raw.sample === 'u8' ? 255 : 65535);
+  if (raw.layout === 'rgb' || raw.layout === 'gray' || (low === 0 && high === white))
+    return kernel(frame, frame, count, low, gain);
+  const pixels = raw.width * raw.height;
+  const neutral = 2 ** Math.floor(Math.log2(white));
+  kernel(frame, frame, pixels, low, gain);
+  kernel(frame + pixels * SAMPLE_BYTES[raw.sample], frame + pixels, count - pixels, neutral - 128 / gain, gain);
+}
+
+/** Makes `low` black and `high` white in a picture, in place. */
+export function mapLevels(format: FrameFormat, frame: Address, levels: Range, heap: Heap): void {
+  narrow({ ...format, sample: 'u8' }, frame, levels, heap);
+}
+
 /**
  * Turns the raw frame at `source`, which it overwrites, into a picture at `target`. The two may be one address if
- * the layout stays the same.
+ * the layout stays the same. `levels` are stored values for deep samples, and full-range values for bytes.
  */
-export function convertRawFrame(raw: RawFormat, source: Address, layout: Layout, target: Address, heap: Heap): void {
+export function convertRawFrame(
+  raw: RawFormat,
+  source: Address,
+  layout: Layout,
+  target: Address,
+  heap: Heap,
+  levels?: Range,
+): void {
   const format = nearestFormat(raw);
+  const coded = { low: 0, high: raw.white ?? 65535 };
+  const isRemapped = raw.sample !== 'u8' && levels && (levels.low !== coded.low || levels.high !== coded.high);
   heap.scope(() => {
-    if (raw.sample !== 'u8') {
-      const narrow = raw.sample === 'u16' ? heap.kernels.narrowWords : heap.kernels.narrowFloats;
-      narrow(source, source, sampleCount(raw), 255 / (raw.white ?? 65535));
-    }
+    if (raw.sample !== 'u8') narrow(raw, source, levels ?? coded, heap);
     if (raw.layout === 'yuv422' || raw.layout === 'yuv411') {
       source = widenChroma(format, NARROWING[raw.layout], source, heap);
     }
-    if (raw.layout !== 'rgb') toFullRange(format, source, raw.limited ?? false, raw.matrix ?? 'bt601', heap);
+    if (raw.layout !== 'rgb') toFullRange(format, source, !!raw.limited && !isRemapped, raw.matrix ?? 'bt601', heap);
+    if (raw.sample === 'u8' && levels) mapLevels(format, source, levels, heap);
     if (source !== target) convertFrame(format, source, layout, target, heap);
   });
 }

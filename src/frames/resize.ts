@@ -48,7 +48,7 @@ function planeResizer(from: Size, to: Size, channels: number, heap: Heap): Resiz
       const weights = down.weights.byteOffset + 4 * y * down.taps;
       kernels.blendDown(source + down.starts[y] * length, length, weights, taps, row);
       blendAcross(row, across.starts.byteOffset, across.weights.byteOffset, across.taps, out, to.width);
-      kernels.narrowFloats(out, target + y * outLength, outLength, 1);
+      kernels.narrowFloats(out, target + y * outLength, outLength, 0, 1);
     }
   };
 }

@@ -12,6 +12,9 @@ export type MethodOption = 'mcur' | 'mcur-paper' | 'rcur' | 'bm' | 'sssvd' | 'me
 /** A number of frames, or a time such as `12.5s`, `5m` or `01:30:00`. */
 export type Time = number | string;
 
+/** The path of an image, or `X,Y,W,H` or a polygon's `X1,Y1,X2,Y2,X3,Y3,…`, as text or as numbers. */
+export type Region = string | number[];
+
 export interface Progress {
   /** Frames decoded so far. A method reads ahead of its results. */
   framesRead: number;
@@ -35,9 +38,9 @@ export interface SolveOptions {
   threshold?: number;
   /** The smallest object kept, in pixels. */
   minArea?: number;
-  /** The path of an image. Nothing outside its non-zero part is foreground. */
-  roi?: string;
-  /** The path of an image of the empty scene, used in place of an estimate. */
+  /** Nothing outside these regions is foreground. */
+  roi?: Region | Region[];
+  /** The path of the empty scene, used in place of an estimate: an image, a video, a run folder or a model. */
   plate?: string;
   /** How long something must stay put to become background, or `never`. */
   absorb?: Time;
@@ -56,6 +59,10 @@ export interface SolveOptions {
   /** The rate of an input that has none. */
   fps?: number;
   gray?: boolean;
+  /** The sample values that become black and white: `auto`, `LOW:HIGH` or `[low, high]`. */
+  levels?: string | [low: number, high: number];
+  /** Which channel of a stack, from 0. */
+  channel?: number;
   threads?: number;
   /** The path of the ffmpeg program. */
   ffmpeg?: string;
@@ -72,6 +79,8 @@ export interface SeparateOptions extends SolveOptions {
   out?: string;
   /** Which outputs, each with an optional extension, such as `['mask.png', 'plate']`. */
   emit?: string | string[];
+  /** The list of inputs is one recording, which is named after the first. */
+  join?: boolean;
   /** Do nothing if the folder holds a finished run of this input with these settings. */
   skipDone?: boolean;
   /** Overwrite files that no earlier run of this input wrote. */

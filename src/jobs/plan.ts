@@ -5,6 +5,7 @@ import { readMatrix } from '../media/npy.js';
 import type { DenseMatrix, Shape } from '../solver/band.js';
 import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
 import { SHAPES, TRANSFORMS } from '../tensor/transforms.js';
+import { parsePolygon } from './guides/polygon.js';
 import { type MemoryLimit, threadsWithin } from './memory.js';
 import { DEFAULTS, type SolveOptions, type Unchecked } from './options.js';
 import type { Settings } from './runs/record.js';
@@ -30,7 +31,7 @@ export interface Plan extends Pick<SolveOptions, 'signal' | 'onProgress' | 'onWa
 export const SOLVE_OPTIONS = Object.keys({
   ...{ method: 0, transform: 0, shape: 0, rank: 0, slices: 0, iterations: 0, seed: 0 },
   ...{ threshold: 0, minArea: 0, roi: 0, plate: 0, absorb: 0, camera: 0, live: 0, gt: 0 },
-  ...{ start: 0, end: 0, step: 0, scale: 0, fps: 0, gray: 0 },
+  ...{ start: 0, end: 0, step: 0, scale: 0, fps: 0, gray: 0, levels: 0, channel: 0 },
   ...{ threads: 0, ffmpeg: 0, maxMemory: 0, signal: 0, onProgress: 0, onWarning: 0 },
 } satisfies Record<keyof SolveOptions, 0>);
 
@@ -67,6 +68,15 @@ function checkAbsorb(value: unknown): Settings['absorb'] {
   return Object.values(time)[0] > 0 ? time : values.refuse('--absorb', 'a time above 0, or never', value);
 }
 
+function checkRegions(flag: string, value: unknown): Settings['roi'] {
+  const isCoordinates = (item: unknown): item is number[] => Array.isArray(item) && typeof item[0] === 'number';
+  const given: unknown[] = Array.isArray(value) && !isCoordinates(value) ? value : [value];
+  const regions = given.map((region) => values.path(flag, isCoordinates(region) ? region.join() : region));
+  // Wrong coordinates are refused before any work.
+  regions.forEach(parsePolygon);
+  return regions.length > 1 ? regions : regions[0];
+}
+
 function checkCamera(options: Unchecked<SolveOptions>, method: string): Pick<Settings, 'camera' | 'live'> {
   const camera = values.choice('--camera', options.camera ?? DEFAULTS.camera, CAMERAS);
   const live = values.onOrOff('--live', options.live) || undefined;
@@ -99,7 +109,7 @@ function planMap(options: Unchecked<SolveOptions>, { defaults }: MethodRow): [Ma
 
 function checkSelection(
   options: Unchecked<SolveOptions>,
-): Pick<Settings, 'start' | 'end' | 'step' | 'scale' | 'fps' | 'gray'> {
+): Pick<Settings, 'start' | 'end' | 'step' | 'scale' | 'fps' | 'gray' | 'levels' | 'channel'> {
   const start = values.optional('--start', options.start, values.position);
   const end = values.optional('--end', options.end, values.position);
   // A frame and a time can be compared only once the input is open.
@@ -114,6 +124,8 @@ function checkSelection(
     scale: values.optional('--scale', options.scale, values.scale),
     fps: values.optional('--fps', options.fps, values.rate),
     gray: values.onOrOff('--gray', options.gray),
+    levels: values.optional('--levels', options.levels, values.levels),
+    channel: values.optional('--channel', options.channel, count(0, MAX_COUNT)),
   };
 }
 
@@ -149,7 +161,7 @@ export async function planSolve(options: Unchecked<SolveOptions>): Promise<Plan>
     seed: own('seed', 0, 2 ** 32 - 1),
     threshold: values.decimalNumber('--threshold', options.threshold ?? DEFAULTS.threshold, 0.001, 1000),
     minArea: values.optional('--min-area', options.minArea, count(0, MAX_SIDE ** 2)),
-    roi: values.optional('--roi', options.roi, values.path),
+    roi: values.optional('--roi', options.roi, checkRegions),
     plate: values.optional('--plate', options.plate, values.path),
     absorb: row.windows ? absorb : undefined,
     ...checkCamera(options, method),

@@ -22,8 +22,10 @@ export async function solverSettings(
     seed,
     threshold,
     minArea,
-    roi: roi ? await (await import('./stills.js')).readRoi(roi, source, context) : undefined,
-    plate: plate ? await (await import('./stills.js')).readPlate(plate, source, context) : undefined,
+    roi: roi ? await (await import('./guides/roi.js')).readRoi([roi].flat(), source, context) : undefined,
+    plate: plate ? await (await import('./guides/plate.js')).readPlate(plate, source, context) : undefined,
+    camera: settings.camera,
+    live: settings.live,
     absorbFrames: Math.max(1, Math.round(absorbFrames)),
   };
 }

@@ -80,6 +80,15 @@ export function scale(flag: string, value: unknown): Scale {
   return refuse(flag, expected, value);
 }
 
+/** `LOW:HIGH`, or undefined for `auto`. */
+export function levels(flag: string, value: unknown): { low: number; high: number } | undefined {
+  if (String(value).toLowerCase() === 'auto') return undefined;
+  const parts = Array.isArray(value) ? value : String(value).split(':');
+  const [low, high] = parts.map(toNumber);
+  if (parts.length === 2 && low < high && Number.isFinite(high - low)) return { low, high };
+  return refuse(flag, 'auto, or LOW:HIGH with LOW below HIGH, such as 290:300', value);
+}
+
 /** K, M, G and T are powers of 1024, as in Slurm, with or without a B or iB after them. */
 export function byteSize(flag: string, value: unknown): number {
   const parts = /^(\d+\.?\d*|\.\d+) ?(?:([kmgt])i?)?b?$/i.exec(String(value));

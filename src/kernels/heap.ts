@@ -19,8 +19,18 @@ const SCRATCH_CHUNK = 1 << 20;
 /** The most that one WebAssembly memory can hand out. */
 export const HEAP_LIMIT = (MAX_PAGES - 2) * PAGE;
 
+/** V8 sets aside 10 GiB of addresses for a memory, so that the processor checks its bounds. */
+function reserveMemory(): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 2, maximum: MAX_PAGES, shared: true });
+  } catch (cause) {
+    const remedy = 'raise it to 16 GB, or to 8 GB with NODE_OPTIONS=--disable-wasm-trap-handler (Node 20.15 or later)';
+    throw new McurError(`the limit on address space (ulimit -v) is too low for WebAssembly; ${remedy}`, { cause });
+  }
+}
+
 export function createMemory(): WebAssembly.Memory {
-  const memory = new WebAssembly.Memory({ initial: 2, maximum: MAX_PAGES, shared: true });
+  const memory = reserveMemory();
   new Int32Array(memory.buffer, COUNTERS, 2).fill(FIRST_UNIT);
   return memory;
 }

@@ -10,3 +10,17 @@ export interface MediaContext {
   signal?: AbortSignal;
   warn(message: string): void;
 }
+
+const memories = new WeakMap<MediaContext, Map<string, Promise<unknown>>>();
+
+/** Does `work` once in a job, however often an input is opened. `key` says what it depends on. */
+export function remembered<Result>(
+  context: MediaContext,
+  key: unknown[],
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const memory = memories.get(context) ?? new Map<string, Promise<unknown>>();
+  const text = JSON.stringify(key);
+  if (!memory.has(text)) memories.set(context, memory.set(text, work()));
+  return memory.get(text) as Promise<Result>;
+}

@@ -5,6 +5,11 @@ export class ClosedPipeError extends Error {
   override name = 'ClosedPipeError';
 }
 
+/** Whether a write failed because the reader has gone. Windows calls that EOF. */
+export function isClosedPipe(error: unknown): boolean {
+  return ['EPIPE', 'ECONNRESET', 'EOF', 'ERR_STREAM_DESTROYED'].includes((error as NodeJS.ErrnoException).code ?? '');
+}
+
 /** Bytes that break their format. The message is the cause alone; whoever knows the file's name adds it. */
 export class FormatError extends McurError {
   override name = 'FormatError';
@@ -15,7 +20,7 @@ export class UndecodableError extends FormatError {}
 
 export const MAX_SIDE = 8192;
 export const CUT_SHORT = 'it is cut short';
-export const DISK_FULL = 'the disk is full (no space left on device); free some space or write elsewhere';
+const DISK_FULL = 'the disk is full (no space left on device); free some space or write elsewhere';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder; check the path',
@@ -27,6 +32,14 @@ const CAUSES: Record<string, string> = {
   EDQUOT: 'the disk quota is used up; free some space or write elsewhere',
   EFBIG: 'the file is too large for the file system or the size limit; write elsewhere',
 };
+
+/** The cause, if another program's message holds the system's words for a lack of space. */
+export function lackOfSpace(message: string): string | undefined {
+  const code = Object.entries({ ENOSPC: /no space left/i, EDQUOT: /quota exceeded/i, EFBIG: /file too large/i }).find(
+    ([, words]) => words.test(message),
+  )?.[0];
+  return code && CAUSES[code];
+}
 
 /** A system or format error as one line that names the file. Any other error is given back as it is. */
 export function fileError(action: 'read' | 'write', name: string, error: unknown): unknown {

@@ -1,78 +1,137 @@
 import { openSync, statSync } from 'node:fs';
-import { addressOf } from '../frames/convert.js';
+import { McurError } from '../errors.js';
 import { frameBytes, type Picture } from '../frames/picture.js';
-import { convertRawFrame, largestSample, nearestFormat } from '../frames/raw.js';
-import { FileReader } from './byte-reader.js';
-import type { MediaContext } from './context.js';
+import { bytesAt, FileReader } from './byte-reader.js';
+import { type MediaContext, remembered } from './context.js';
 import { FormatError, onFile } from './faults.js';
-import { type ImageList, isImageName, isPattern, listFolder, listPattern } from './sources/image-list.js';
+import { isAnimation } from './formats/image-header.js';
+import { isTiff } from './formats/tiff-directory.js';
+import { measureRanges, needsMeasuring } from './levels.js';
 import type { Selection } from './selection.js';
 import { openImages } from './sources/folder-source.js';
-import { isAnimatedPng } from './formats/image-header.js';
+import { type ImageList, isImageName, isPattern, listFolder, listPattern } from './sources/image-list.js';
+import { openJoined } from './sources/joined-source.js';
 import { openMemory, type Pictures } from './sources/memory-source.js';
-import { openTiff, openWebp } from './sources/paged-source.js';
 import type { RawSource } from './sources/raw-source.js';
-import { decodeStill } from './sources/still.js';
 import { inheritedDescriptor, openStream } from './sources/stream-source.js';
+import { openTiff } from './sources/tiff-source.js';
+import { openAnimatedWebp } from './sources/webp-source.js';
 import { VideoInput } from './video-input.js';
-import { measureWhite, needsMeasuring, scalingNotice, whiteFor } from './white-level.js';
 
 export type { MediaContext } from './context.js';
-export { listImages } from './sources/image-list.js';
-export type { Position, Selection } from './selection.js';
 export { DecodedCopy } from './ffmpeg/decoded-copy.js';
 export { decoderMemory } from './ffmpeg/decoder.js';
-export type { VideoInput };
+export type { Position, Selection } from './selection.js';
+export { listImages } from './sources/image-list.js';
+export type { Pictures, VideoInput };
 
 interface Opener {
   open(selection: Selection): Promise<RawSource>;
   rereadable: boolean;
 }
 
-async function isStill(path: string): Promise<boolean> {
-  if (!isImageName(path) || /\.gif$/i.test(path)) return false;
+function startOf(path: string): Buffer {
   const file = new FileReader(openSync(path, 'r'));
-  return !isAnimatedPng(await file.peek(4096).finally(() => file.close()));
+  try {
+    return bytesAt(file, 0, 4096);
+  } finally {
+    file.close();
+  }
 }
 
-async function chooseOpener(input: string, context: MediaContext): Promise<Opener> {
-  const stream = (selection: Selection): Promise<RawSource> => openStream(input, selection, context);
-  const images = (list: ImageList, ifNone = ''): Opener => {
-    if (list.files.length === 0) throw new FormatError(ifNone);
-    if (list.unnumbered.length > 0) {
-      const names = list.unnumbered.slice(0, 3).join(', ') + (list.unnumbered.length > 3 ? ' and others' : '');
-      context.warn(`${input}: ${names} left out, for want of a frame number in the name`);
-    }
-    return { open: (selection) => openImages(list, selection, context), rereadable: true };
-  };
+function imagesOpener(input: string, list: ImageList, ifNone: string, context: MediaContext): Opener {
+  const { files, unnumbered, wrapsAfter } = list;
+  if (files.length === 0) throw new FormatError(ifNone);
+  if (unnumbered.length > 0) {
+    const names = unnumbered.slice(0, 3).join(', ') + (unnumbered.length > 3 ? ' and others' : '');
+    context.warn(`${input}: ${names} left out, for want of a frame number in the name`);
+  }
+  if (wrapsAfter)
+    context.warn(`${input}: the counter starts again after ${wrapsAfter}, so the images are read in the order taken`);
+  return { open: (selection) => openImages(list, selection, context), rereadable: true };
+}
 
+function chooseOpener(input: string, context: MediaContext): Opener {
+  const stream = (selection: Selection): Promise<RawSource> => openStream(input, selection, context);
   if (inheritedDescriptor(input) !== undefined) return { open: stream, rereadable: false };
   const stats = statSync(input, { throwIfNoEntry: !isPattern(input) });
-  if (!stats) return images(listPattern(input), 'no such file, and no image matches it as a pattern; check the path');
-  if (stats.isDirectory())
-    return images(listFolder(input), 'the folder holds no images; name the folder of the frames');
+  if (!stats) {
+    return imagesOpener(
+      input,
+      listPattern(input),
+      'no such file, and no image matches it as a pattern; check the path',
+      context,
+    );
+  }
+  if (stats.isDirectory()) {
+    return imagesOpener(input, listFolder(input), 'the folder holds no images; name the folder of the frames', context);
+  }
   if (!stats.isFile()) return { open: stream, rereadable: false };
-  if (stats.size === 0 || !(await isStill(input))) return { open: stream, rereadable: true };
-  if (/\.tiff?$/i.test(input)) return { open: () => openTiff(input), rereadable: true };
-  if (/\.webp$/i.test(input)) return { open: () => openWebp(input), rereadable: true };
-  return images({ files: [{ path: input, number: 0 }], numbered: false, unnumbered: [] });
+  if (stats.size === 0 || !isImageName(input)) return { open: stream, rereadable: true };
+  const start = startOf(input);
+  if (isAnimation(start)) return { open: stream, rereadable: true };
+  if (isTiff(start)) return { open: ({ channel }) => openTiff(input, channel), rereadable: true };
+  const still = imagesOpener(
+    input,
+    { files: [{ path: input, number: 0 }], numbered: false, unnumbered: [] },
+    '',
+    context,
+  );
+  if (!/\.webp$/i.test(input)) return still;
+  return { ...still, open: async (selection) => (await openAnimatedWebp(input)) ?? still.open(selection) };
+}
+
+function joinedOpener(paths: string[], context: MediaContext): Opener {
+  const openPart = (path: string, selection: Selection): Promise<RawSource> => {
+    const { open, rereadable } = chooseOpener(path, context);
+    if (!rereadable) throw new McurError(`--join: ${path} is a pipe or a device; give files or folders`);
+    return open(selection);
+  };
+  return { open: (selection) => openJoined(paths, openPart, selection, context), rereadable: true };
+}
+
+function checkChannel(name: string, { channels = 1 }: RawSource, selection: Selection, context: MediaContext): void {
+  const { channel, companionOf } = selection;
+  if (channel === undefined) {
+    if (channels > 1)
+      context.warn(`${name} has ${channels} channels, and the first is read; --channel chooses one, from 0`);
+  } else if (channel >= channels && !(companionOf && channels === 1)) {
+    const has = channels > 1 ? `has the channels 0 to ${channels - 1}` : 'is no stack of several channels';
+    throw new McurError(`--channel is ${channel}, but ${name} ${has}; choose another, or leave it out`);
+  }
+}
+
+function warnOfOddities(name: string, source: RawSource, selection: Selection, context: MediaContext): void {
+  if (source.fps && selection.fps && Math.abs(source.fps - selection.fps) > 0.005) {
+    context.warn(`--fps is ignored, since ${name} has a rate of its own (${+source.fps.toFixed(3)})`);
+  }
+  if (source.isHdr) context.warn(`${name} is HDR, so the outputs will look pale; tone-map it first if that matters`);
+  if (source.notice) context.warn(`${name} ${source.notice}`);
 }
 
 /** Opens a video, a folder or pattern of images, a TIFF, an array, one image, a pipe, or `-` for standard input. */
-export function openInput(input: string, selection: Selection, context: MediaContext): Promise<VideoInput> {
+export function openInput(input: string, given: Selection, context: MediaContext): Promise<VideoInput> {
   const name = input === '-' ? 'standard input' : input;
+  const selection = { ...given, channel: given.channel ?? given.companionOf?.channel };
+  const { join = [], channel } = selection;
   return onFile('read', name, async () => {
-    const { open, rereadable } = await chooseOpener(input, context);
+    const { open, rereadable } =
+      join.length > 0 ? joinedOpener([input, ...join], context) : chooseOpener(input, context);
     const source = await open(selection);
     try {
-      const measured = rereadable && needsMeasuring(source.format);
-      const white = measured ? await measureWhite(await open({}), context) : undefined;
-      if (source.fps && selection.fps && Math.abs(source.fps - selection.fps) > 0.005) {
-        context.warn(`--fps is ignored, since ${name} has a rate of its own (${+source.fps.toFixed(3)})`);
-      }
-      if (source.isHdr)
-        context.warn(`${name} is HDR, so the outputs will look pale; tone-map it first if that matters`);
-      return new VideoInput(source, { name, rereadable, white }, selection, context);
+      checkChannel(name, source, selection, context);
+      warnOfOddities(name, source, selection, context);
+      const isOpenQuestion = needsMeasuring(source.format) && !selection.levels;
+      // The whole input is measured, so that every part of it gets the same levels.
+      const ranges =
+        isOpenQuestion && rereadable
+          ? await remembered(context, ['ranges', input, join, channel], async () =>
+              measureRanges(await open({ channel }), context),
+            )
+          : undefined;
+      const opened = new VideoInput(source, { name, rereadable, ranges }, selection, context);
+      if (isOpenQuestion && !rereadable) await opened.settleLevels();
+      return opened;
     } catch (error) {
       await source.close();
       throw error;
@@ -83,24 +142,21 @@ export function openInput(input: string, selection: Selection, context: MediaCon
 /** Opens frames in memory. Only an array can be opened again. */
 export function openFrames(frames: Pictures, selection: Selection, context: MediaContext): Promise<VideoInput> {
   const facts = { name: 'the frames', rereadable: Array.isArray(frames) };
-  return onFile('read', facts.name, async () => new VideoInput(await openMemory(frames), facts, selection, context));
+  return onFile('read', facts.name, async () => {
+    const source = await openMemory(frames);
+    checkChannel(facts.name, source, selection, context);
+    return new VideoInput(source, facts, selection, context);
+  });
 }
 
-/** One image, upright and without alpha, in a buffer of its own. */
-export function readImage(path: string, context: MediaContext): Promise<Picture> {
-  const { heap } = context.workspace;
-  return onFile('read', path, async () => {
-    const { format: raw, data } = await decodeStill(path, context);
-    const format = nearestFormat(raw);
-    return heap.scope(() => {
-      const [source, target] = [addressOf(data, heap), heap.temporary(frameBytes(format))];
-      if (needsMeasuring(raw)) {
-        raw.white = whiteFor(raw, largestSample(raw, source, heap));
-        const notice = scalingNotice(path, raw, raw.white);
-        if (notice) context.warn(notice);
-      }
-      convertRawFrame(raw, source, format.layout, target, heap);
-      return { ...format, data: heap.u8(target, frameBytes(format)).slice() };
-    });
-  });
+/** One image, or the first frame of anything else, upright and without alpha, in a buffer of its own. */
+export async function readImage(path: string, context: MediaContext): Promise<Picture> {
+  const source = await openInput(path, { end: { frame: 1 } }, context);
+  try {
+    const data = context.workspace.heap.allocateBytes(frameBytes(source.format));
+    await source.read(data);
+    return { ...source.format, data: data.slice() };
+  } finally {
+    await source.close();
+  }
 }

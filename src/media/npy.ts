@@ -10,7 +10,7 @@ export const NPY_HEADER_LIMIT = 10_000;
 const MAX_AXES = 8;
 const MAX_MATRIX_ENTRIES = 2 ** 26;
 
-function halfFloat(bits: number): number {
+export function halfFloat(bits: number): number {
   const [sign, exponent, fraction] = [bits & 0x8000 ? -1 : 1, (bits >> 10) & 31, bits & 1023];
   if (exponent === 31) return fraction ? NaN : sign * Infinity;
   return sign * (exponent ? (1024 + fraction) * 2 ** (exponent - 25) : fraction * 2 ** -24);

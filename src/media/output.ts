@@ -2,7 +2,7 @@ import { convertPicture } from '../frames/convert.js';
 import type { Picture } from '../frames/picture.js';
 import { Workspace } from '../kernels/workspace.js';
 import type { MediaContext } from './context.js';
-import { chooseCodec } from './writers/codecs.js';
+import { chooseCodec, MOVIE_ENCODERS, type MovieEncoder } from './writers/codecs.js';
 import { encoderThreads, openEncoder } from './writers/encoder.js';
 import { MAX_IMAGES_AT_ONCE, pngFolderWriter, writePng } from './writers/png.js';
 import { fileSink, stdoutSink } from './writers/sinks.js';
@@ -34,6 +34,19 @@ export type VideoTarget = { path: string; extension: VideoExtension } | 'stdout'
 const FFMPEG_BYTES = 60 * 2 ** 20;
 const SHARP_BYTES = 40 * 2 ** 20;
 
+/** OpenH264 takes frames from 16 pixels a side to H.264's level 5.2. */
+const fitsOpenH264 = ({ width, height }: VideoSpec['format']): boolean =>
+  Math.min(width, height) >= 16 && Math.max(width, height) <= 4096 && width * height <= 4096 * 2304;
+
+async function chooseMovieEncoder({ format }: VideoSpec, context: MediaContext): Promise<MovieEncoder> {
+  const [best, second, last] = MOVIE_ENCODERS;
+  const ffmpeg = context.ffmpeg();
+  if (await ffmpeg.hasLibrary(best)) return best;
+  const encoder = fitsOpenH264(format) && (await ffmpeg.hasLibrary(second)) ? second : last;
+  context.warn(`this ffmpeg has no ${best}, so ${encoder} encodes the videos; they will be larger`);
+  return encoder;
+}
+
 export async function openVideoWriter(
   target: VideoTarget,
   spec: VideoSpec,
@@ -46,7 +59,9 @@ export async function openVideoWriter(
   if (extension === '.y4m') return y4mWriter(await fileSink(path), spec, heap);
   if (extension === '.npy') return npyWriter(await fileSink(path), spec, heap);
   if (extension === '.png') return pngFolderWriter(path, spec, context);
-  return openEncoder(path, chooseCodec(extension, spec), spec, context);
+  const isMovie = extension === '.mp4' || (extension === '.mov' && spec.kind === 'background');
+  const encoder = isMovie ? await chooseMovieEncoder(spec, context) : undefined;
+  return openEncoder(path, chooseCodec(extension, spec, encoder), spec, context);
 }
 
 /** About the most memory that a writer takes, with its ffmpeg. */

@@ -1,5 +1,7 @@
+import type { Range } from '../frames/raw.js';
 import type { Size } from '../frames/resize.js';
 import type { DecodedCopy } from './ffmpeg/decoded-copy.js';
+import type { Levels } from './levels.js';
 
 /** A frame's place in the input, counted from 0, or a time from the first frame. */
 export type Position = { frame: number } | { seconds: number };
@@ -18,14 +20,28 @@ export interface Selection {
   /** The rate of an input that has none. */
   fps?: number;
   gray?: boolean;
+  /** The sample values that become black and white. Without them, deep samples are measured. */
+  levels?: Range;
+  channel?: number;
+  /** The inputs that follow this one, as parts of the same recording. */
+  join?: string[];
+  /** Frames are wanted as soon as they arrive. */
+  live?: boolean;
+  /** For truth or a plate: how the input that it belongs to was read. */
+  companionOf?: { levels?: Levels; channel?: number };
 }
 
 export const DEFAULT_FPS = 25;
 /** Containers round their times, most often to a millisecond. */
-const TIME_TOLERANCE = 0.000_51;
+export const TIME_TOLERANCE = 0.000_51;
 
 export function hasReached(position: Position, index: number, time: number): boolean {
   return 'frame' in position ? index >= position.frame : time + TIME_TOLERANCE >= position.seconds;
+}
+
+/** Frames that are passed over cannot be counted, so a range of frame numbers needs them all. */
+export function usableSpacing({ start, end, spacing }: Selection): number | undefined {
+  return [start, end].some((place) => place && 'frame' in place) ? undefined : spacing;
 }
 
 /** The places of the first and the excluded last frame, among `count` that come at a steady rate. */

@@ -1,15 +1,17 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { McurError } from '../errors.js';
 import { type FrameFormat, frameBytes } from '../frames/picture.js';
-import { convertRawFrame, nearestFormat, rawBytes, type RawFormat } from '../frames/raw.js';
+import { convertRawFrame, nearestFormat, rawBytes } from '../frames/raw.js';
 import { frameResizer, type Size } from '../frames/resize.js';
 import type { FrameSource, FrameStamp } from '../frames/source.js';
+import type { SampleRanges } from '../frames/sample-range.js';
 import { borrow } from './blocks.js';
 import type { MediaContext } from './context.js';
 import { fileError, FormatError, MAX_SIDE } from './faults.js';
+import { LevelKeeper } from './level-keeper.js';
+import type { Levels } from './levels.js';
 import { DEFAULT_FPS, hasReached, type Selection, selectedCount } from './selection.js';
-import type { RawFrame, RawSource } from './sources/raw-source.js';
-import { isClipped, needsMeasuring, peakOf, scalingNotice, whiteFor } from './white-level.js';
+import type { Part, RawFrame, RawSource } from './sources/raw-source.js';
 
 /** Files are read without waiting, but pipes and signals get a turn this often. */
 const TURN_MILLISECONDS = 5;
@@ -18,8 +20,8 @@ interface InputFacts {
   /** What messages call the input. */
   name: string;
   rereadable: boolean;
-  /** The measured scale of deep samples. Without it, the first frame decides. */
-  white?: number;
+  /** What its deep samples were measured to be. Without that, the first frame decides their levels. */
+  ranges?: SampleRanges;
 }
 
 function scaledSize(name: string, size: Size, scale: Selection['scale'] = 1): Size {
@@ -45,6 +47,10 @@ export class VideoInput implements FrameSource {
   readonly pixelAspect: number;
   /** The number of a numbered folder's first file, whatever is selected. */
   readonly firstFileNumber?: number;
+  /** The channel that was asked for. */
+  readonly channel?: number;
+  /** For joined inputs, those that reading has reached. */
+  readonly parts?: readonly Part[];
   /** The warning for a damaged input. It is set by the time `read` gives undefined. */
   damage?: string;
 
@@ -52,8 +58,9 @@ export class VideoInput implements FrameSource {
   private readonly sourceFps: number;
   private readonly resize?: { unscaled: number; run: (source: number, target: number) => void };
   private staging: Uint8Array = new Uint8Array();
-  private white?: number;
-  private warnedOfClipping = false;
+  private readonly keeper: LevelKeeper;
+  /** The first frame, if it has been loaded before its turn. */
+  private held?: RawFrame;
   private firstIndex?: number;
   private lastIndex = -1;
   private given = 0;
@@ -84,7 +91,25 @@ export class VideoInput implements FrameSource {
     if (size.width !== width || size.height !== height) {
       this.resize = { unscaled: heap.allocate(frameBytes(unscaled)), run: frameResizer(unscaled, size, heap) };
     }
-    if (facts.white !== undefined) this.adoptWhite(source.format, facts.white);
+    this.channel = selection.channel;
+    this.parts = source.parts;
+    this.keeper = new LevelKeeper(facts.name, source.format, selection, facts.ranges, context);
+  }
+
+  /** What became black and white. Undefined for samples that are read as they are coded. */
+  get levels(): Levels | undefined {
+    return this.keeper.levels;
+  }
+
+  /** Lets the first frame of a pipe decide the levels now, since truth and plates are opened before it is read. */
+  async settleLevels(): Promise<void> {
+    const frame = await this.nextFrame();
+    if (!frame) return;
+    const raw = (this.staging = borrow(rawBytes(frame.format), this.context));
+    const isWhole = await frame.load(raw);
+    if (isWhole) this.keeper.levelsOf(frame.format, raw, frame.index);
+    // Deep frames are loaded into the staging buffer, where this one is already.
+    this.held = { ...frame, load: async () => isWhole };
   }
 
   async read(into: Uint8Array): Promise<FrameStamp | undefined> {
@@ -121,6 +146,9 @@ export class VideoInput implements FrameSource {
       this.turnStart = performance.now();
     }
     this.context.signal?.throwIfAborted();
+    const { held } = this;
+    this.held = undefined;
+    if (held) return held;
     // A live pipe should not have to send one frame more than was asked for.
     const { end } = this.selection;
     if (end && 'frame' in end && this.lastIndex + 1 >= end.frame) return undefined;
@@ -139,27 +167,9 @@ export class VideoInput implements FrameSource {
     if (!inPlace && this.staging.length < bytes) this.staging = borrow(bytes, this.context);
     const raw = heap.u8(inPlace ? target : this.staging.byteOffset, bytes);
     if (!(await load(raw))) return false;
-    const white = needsMeasuring(format) ? this.whiteOf(format, raw, index) : format.white;
-    convertRawFrame({ ...format, white }, raw.byteOffset, layout, target, heap);
+    convertRawFrame(format, raw.byteOffset, layout, target, heap, this.keeper.levelsOf(format, raw, index));
     this.resize?.run(target, into.byteOffset);
     return true;
-  }
-
-  private whiteOf(format: RawFormat, frame: Uint8Array, index: number): number {
-    const peak = peakOf(format, frame, index, this.context);
-    const white = this.white ?? this.adoptWhite(format, whiteFor(format, peak));
-    if (!this.warnedOfClipping && isClipped(format, frame, peak, white, this.context.workspace.heap)) {
-      this.warnedOfClipping = true;
-      const remedy = this.rereadable ? 'bring them into that range' : 'give a file, or the first frame sets the range';
-      this.context.warn(`${this.name} has values outside 0..${white}, which are clipped; ${remedy}`);
-    }
-    return white;
-  }
-
-  private adoptWhite(format: RawFormat, white: number): number {
-    const notice = scalingNotice(this.name, format, white);
-    if (notice) this.context.warn(notice);
-    return (this.white = white);
   }
 
   private conclude(): undefined {

@@ -28,14 +28,14 @@ export function multiScaleSimilarity(heap: Heap, x: Address, y: Address, width: 
 
   let product = 1;
   for (const [level, weight] of weights.entries()) {
-    const [columns, lines] = [width >> level, height >> level];
+    const [columns, lines] = [width, height].map((side) => Math.ceil(side / 2 ** level));
     const coarsest = level === weights.length - 1;
     const mean = kernels.meanSimilarity(planes[0], planes[1], columns, lines, window, taps, coarsest, rows);
     // Opposite structure gives a negative mean, which has no fractional power.
     product *= Math.max(0, mean) ** weight;
     if (coarsest) break;
     planes = planes.map((plane) => {
-      const half = heap.temporary(columns * lines);
+      const half = heap.temporary((columns + 1) * (lines + 1));
       kernels.halveFloatPlane(plane, columns, lines, half);
       return half;
     });

@@ -11,6 +11,7 @@ import { findFfmpeg } from '../../dist/media/ffmpeg/program.js';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin/mcur.js');
 export const FFMPEG = findFfmpeg().path;
+const PASSTHROUGH = await findFfmpeg().passthroughOption();
 
 export const WIDTH = 64;
 export const HEIGHT = 48;
@@ -59,8 +60,8 @@ export function decode(path, pixelFormat = 'gray', inputFlags = []) {
     ...inputFlags,
     '-i',
     `file:${path}`,
-    '-vsync',
-    '0',
+    PASSTHROUGH,
+    'passthrough',
     '-f',
     'rawvideo',
     '-pix_fmt',

@@ -92,30 +92,39 @@ export function npyBytes(description, shape, data, fortranOrder = false) {
   return Buffer.concat([Buffer.from(`\x93NUMPY\x01\0\x76\0${fields.padEnd(117)}\n`, 'latin1'), data]);
 }
 
-/** An uncompressed gray TIFF. Each page is `{ width, height, data }`, with bytes, words or floats as data. */
-export function tiffBytes(pages) {
-  const pieces = [Buffer.from('II*\0\x08\0\0\0', 'latin1')];
-  let at = 8;
-  for (const [index, { width, height, data }] of pages.entries()) {
-    const directory = Buffer.alloc(2 + 12 * 9 + 4);
-    const start = at + directory.length;
-    const sampleFormat = data instanceof Float32Array ? 3 : 1;
+/**
+ * An uncompressed gray TIFF. Each page is `{ width, height, data }`, with any typed array as data, and perhaps more
+ * `tags`. The first page gets the `description`.
+ */
+export function tiffBytes(pages, description = '') {
+  const text = Buffer.from(description && `${description}\0`);
+  let at = 8 + text.length;
+  const pieces = [Buffer.from('II*\0', 'latin1'), Buffer.from(Uint32Array.of(at).buffer), text];
+  for (const [index, { width, height, data, tags: more }] of pages.entries()) {
+    const sampleFormat = { F: 3, I: 2 }[data.constructor.name[0]] ?? 1;
     const tags = {
       256: width,
       257: height,
       258: 8 * data.BYTES_PER_ELEMENT,
       259: 1,
       262: 1,
-      273: start,
+      273: 0,
       278: height,
       279: data.byteLength,
       339: sampleFormat,
+      ...more,
     };
-    directory.writeUInt16LE(9);
+    if (index === 0 && description) tags[270] = 8;
+    const directory = Buffer.alloc(2 + 12 * Object.keys(tags).length + 4);
+    tags[273] = at + directory.length;
+    directory.writeUInt16LE(Object.keys(tags).length);
     Object.entries(tags).forEach(([tag, value], entry) => {
-      directory.set(new Uint8Array(Uint32Array.of(+tag + (4 << 16), 1, value).buffer), 2 + 12 * entry);
+      const [type, count] = tag === '270' ? [2, text.length] : [4, 1];
+      [+tag + (type << 16), count, value].forEach((word, place) =>
+        directory.writeUInt32LE(word, 2 + 12 * entry + 4 * place),
+      );
     });
-    at = start + data.byteLength;
+    at = tags[273] + data.byteLength;
     directory.writeUInt32LE(index + 1 < pages.length ? at : 0, directory.length - 4);
     pieces.push(directory, Buffer.from(data.buffer));
   }

@@ -49,6 +49,28 @@ describe('folders', () => {
     expect(listImages(folder).map(({ path, number }) => [basename(path), number])).toEqual(Object.entries(expected));
   });
 
+  const photoName = (number) => `IMG_${String(number).padStart(4, '0')}.JPG`;
+
+  test.each([
+    [[9998, 9999, 1, 2], false, [9998, 9999, 10_001, 10_002]],
+    [[9970, 9990, 0, 5], false, [9970, 9990, 10_000, 10_005]],
+    [[1, 2, 5000, 5001], false, [1, 2, 5000, 5001]],
+    [[5000, 5001, 1, 2], true, [5000, 5001, 10_001, 10_002]],
+    [[1, 2, 9998, 9999], true, [1, 2, 9998, 9999]],
+  ])('photos taken as %j, with times: %s', async (counters, isTimed, expected) => {
+    const folder = folderOf(`card-${counters}-${isTimed}`);
+    for (const [index, counter] of counters.entries()) {
+      const exif = isTimed ? { IFD2: { DateTimeOriginal: `2024:05:01 12:00:0${index}` } } : {};
+      await image(frames[index])
+        .withExif(exif)
+        .jpeg({ quality: 100 })
+        .toFile(join(folder, photoName(counter)));
+    }
+    const { pictures, numbers, warnings } = await read(folder);
+    expect([numbers, warnings.length]).toEqual([expected, Number(counters[0] > 1)]);
+    expect(distance(pictures, frames.slice(0, 4))).toBeLessThan(2);
+  });
+
   test.each(['png', 'bmp', 'ppm', 'tiff'])('.%s images are read exactly', async (type) => {
     const { input, pictures, numbers } = await read(folderOf(type, `frame%d.${type}`, '-pix_fmt rgb24'));
     expect([pictures, numbers, input.firstFileNumber]).toEqual([frames, range(COUNT, 1), 1]);

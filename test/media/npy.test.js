@@ -70,10 +70,11 @@ describe('arrays as video', () => {
     [[0, -1, 0, 1, 0.2], true],
     [[0, 1, 0, 0.2, -1], true],
     [[0, 255, 0, 51, 350], true],
-  ])('the floats %j get a warning of clipping: %s', async (values, clipped) => {
+  ])('the floats %j get a range that holds them all, with a notice: %s', async (values, isWidened) => {
     writeFileSync(file('range.npy'), npyBytes('<f4', [1, 1, 5], Buffer.from(Float32Array.from(values).buffer)));
-    const { warnings } = await read(file('range.npy'));
-    expect(warnings).toEqual(clipped ? [expect.stringMatching(/range\.npy has values outside 0\.\.(1|255),/)] : []);
+    const { input, warnings } = await read(file('range.npy'));
+    expect(warnings).toEqual(isWidened ? [expect.stringMatching(/range\.npy .* is scaled to 0\.\.255/)] : []);
+    expect(values.every((value) => value >= input.levels.low && value <= input.levels.high)).toBe(isWidened);
   });
 
   test('a cut array gives its whole frames', async () => {

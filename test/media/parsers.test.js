@@ -8,9 +8,9 @@ import { NutReader } from '../../dist/media/formats/nut-reader.js';
 import { nutFrameHeader, nutHeader } from '../../dist/media/formats/nut-writer.js';
 import { toRatio } from '../../dist/media/ratio.js';
 import { parseImageHeader } from '../../dist/media/formats/image-header.js';
-import { countTiffPages } from '../../dist/media/formats/tiff-pages.js';
+import { TiffFile } from '../../dist/media/formats/tiff-directory.js';
 import { containerDamage } from '../../dist/media/formats/container-damage.js';
-import { colourFrames, createContext, encode, npyBytes, read, scratch, tiffBytes } from './helpers.js';
+import { colourFrames, createContext, encode, npyBytes, range, read, scratch, tiffBytes } from './helpers.js';
 
 const file = scratch();
 const SETTINGS = { seed: 7, numRuns: 300 };
@@ -40,7 +40,11 @@ const asFile = (bytes) => ({
 /** Shows no more than is asked for, as a slow pipe would. */
 function trickle(bytes) {
   let at = 0;
-  return { peek: async (count) => bytes.subarray(at, at + count), skip: (count) => void (at += count) };
+  return {
+    peek: async (count) => bytes.subarray(at, at + count),
+    skip: (count) => void (at += count),
+    position: () => at,
+  };
 }
 
 const Y4M = Buffer.from(`YUV4MPEG2 W4 H2 F25:1 Ip A1:1 C420jpeg\n${'FRAME\nabcdefghijkl'.repeat(3)}`);
@@ -48,6 +52,7 @@ const Y4M = Buffer.from(`YUV4MPEG2 W4 H2 F25:1 Ip A1:1 C420jpeg\n${'FRAME\nabcde
 test.each([
   ['clip.y4m', Y4M],
   ['clip.npy', npyBytes('<u2', [3, 2, 2, 3], Buffer.alloc(72, 9))],
+  ['stack.tif', tiffBytes(Array(3).fill({ width: 4, height: 2, data: new Uint16Array(8) }))],
   ['fortran.npy', npyBytes('<f8', [3, 2, 2], Buffer.alloc(96), true)],
 ])('an altered %s gives whole frames or one line', async (name, original) => {
   const ffmpeg = () => {
@@ -96,15 +101,16 @@ test.each(['png', 'jpg', 'bmp', 'ppm'])('the header of an altered .%s is read or
 
 test('the pages of an altered TIFF are counted in bounded time', () => {
   const original = tiffBytes(Array(4).fill({ width: 2, height: 2, data: new Uint8Array(4) }));
-  expect(countTiffPages(asFile(original))).toEqual({ count: 4, whole: true });
+  const pagesOf = (bytes) => new TiffFile(asFile(bytes)).pages();
+  expect(pagesOf(original)).toMatchObject({ pages: { length: 4 }, whole: true });
   fc.assert(
-    fc.property(altered(original), (bytes) => countTiffPages(asFile(bytes)).count <= bytes.length),
+    fc.property(altered(original), (bytes) => pagesOf(bytes).pages.length <= bytes.length),
     SETTINGS,
   );
 });
 
 test.each(['avi', 'mp4', 'ts', 'ogv', 'gif'])('the length of an altered .%s is judged', (type) => {
-  const original = readFileSync(encode(file(`video.${type}`), ''));
+  const original = readFileSync(encode(file(`video.${type}`), type === 'ogv' ? '-c:v libvpx' : ''));
   const judge = (bytes) => containerDamage(asFile(bytes), type === 'ts' ? 'mpegts' : type);
   expect([original, original.subarray(0, -3)].map((bytes) => judge(bytes))).toEqual([undefined, 'it is cut short']);
   fc.assert(
@@ -126,11 +132,30 @@ test('NUT headers read back as they were written', async () => {
   await fc.assert(property, { ...SETTINGS, numRuns: 30 });
 });
 
-test('altered NUT ends, or is refused', async () => {
-  const property = fc.asyncProperty(altered(sample('video.nut', '-c:v rawvideo')), async (bytes) => {
-    await new NutReader(trickle(bytes)).nextFrame().catch(expectOneLine);
+test('altered NUT gives its frames up to the first change, and then ends or is refused', async () => {
+  const original = readFileSync(encode(file('video.nut'), '-c:v rawvideo', colourFrames(9, 4, 2)));
+  /** Each frame's header and where its data ends, until the end or a refusal. */
+  async function framesOf(bytes) {
+    const source = trickle(bytes);
+    const [reader, frames] = [new NutReader(source), []];
+    for (let frame; (frame = await reader.nextFrame().catch(expectOneLine));) {
+      source.skip(frame.size);
+      frames.push({ ...frame, end: source.position() });
+    }
+    return frames;
+  }
+  const whole = await framesOf(original);
+  expect(whole.map(({ seconds, size }) => [Math.round(25 * seconds), size])).toEqual(
+    range(9).map((index) => [index, 24]),
+  );
+  let changedAfterFirst = 0;
+  const property = fc.asyncProperty(altered(original), async (bytes) => {
+    const intact = whole.filter(({ end }) => bytes.subarray(0, end).equals(original.subarray(0, end)));
+    if (intact.length > 0 && intact.length < whole.length) changedAfterFirst++;
+    expect((await framesOf(bytes)).slice(0, intact.length)).toEqual(intact);
   });
   await fc.assert(property, { ...SETTINGS, numRuns: 100 });
+  expect(changedAfterFirst).toBeGreaterThan(10);
 });
 
 test('rates become the fractions that they came from', () => {

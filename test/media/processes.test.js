@@ -100,16 +100,57 @@ describe('finding ffmpeg', () => {
     }
   });
 
-  test('a video and the version take one process between them', async () => {
+  const hasFpsMode = PASSTHROUGH.startsWith('-fps_mode');
+
+  test.runIf(hasFpsMode)('a video and the version take one process between them', async () => {
     const ffmpeg = findFfmpeg(script('counted', `echo >> '${file('starts')}'; exec '${program.path}' "$@"`));
     await read(long, { end: { frame: 2 } }, createContext({ ffmpeg: () => ffmpeg }));
     expect([await ffmpeg.version(), readFileSync(file('starts'), 'utf8')]).toEqual([await program.version(), '\n']);
   });
 
-  test.runIf(PASSTHROUGH.startsWith('-fps_mode'))('an ffmpeg that has dropped -vsync works', async () => {
-    const refusal = `case "$*" in *-vsync*) echo "[error] Unrecognized option 'vsync'." >&2; exit 8;; esac`;
-    const ffmpeg = findFfmpeg(script('future', `${refusal}; exec '${program.path}' "$@"`));
-    expect((await read(long, { end: { frame: 2 } }, createContext({ ffmpeg: () => ffmpeg }))).numbers).toEqual([0, 1]);
+  test.runIf(!hasFpsMode)('an ffmpeg that has only -vsync is started in vain once', async () => {
+    const ffmpeg = findFfmpeg(script('old', `echo >> '${file('old-starts')}'; exec '${program.path}' "$@"`));
+    const context = createContext({ ffmpeg: () => ffmpeg });
+    for (const end of [1, 2]) expect((await read(long, { end: { frame: end } }, context)).numbers).toEqual(range(end));
+    expect(readFileSync(file('old-starts'), 'utf8')).toBe('\n\n\n');
+  });
+
+  /** The real ffmpeg, whose banner lacks some libraries. */
+  function builtWithout(...libraries) {
+    const edits = libraries.map((name) => `-e s/--enable-${name}//`).join(' ');
+    const body = `[ "$1" = -version ] && { '${program.path}' -version | sed ${edits}; exit; }; exec '${program.path}' "$@"`;
+    return findFfmpeg(script('lesser', body));
+  }
+
+  test.each([[['libx264']], [['libx264', 'libopenh264']]])(
+    'a build without %j uses another encoder',
+    async (lacking) => {
+      const ffmpeg = builtWithout(...lacking);
+      const context = createContext({ ffmpeg: () => ffmpeg });
+      const pictures = colourFrames();
+      const spec = { format: pictures[0], fps: 25, kind: 'background' };
+      const writer = await openVideoWriter({ path: file('lesser.mp4'), extension: '.mp4' }, spec, context);
+      for (const [number, picture] of pictures.entries()) await writer.write(picture, { number, time: number / 25 });
+      await writer.finish();
+      expect(context.warnings).toEqual([expect.stringMatching(/no libx264, so (libopenh264|mpeg4) encodes/)]);
+      expect(distance((await read(file('lesser.mp4'))).pictures)).toBeLessThan(2);
+    },
+  );
+
+  test('a full quota is named, although its status looks like a signal', async () => {
+    const failure = `echo '[error] Error writing trailer: Disk quota exceeded' >&2; exit 134`;
+    const ffmpeg = findFfmpeg(
+      script('quota', `[ "$1" = -version ] && exec '${program.path}' "$@"; cat >/dev/null; ${failure}`),
+    );
+    const [picture] = colourFrames(1);
+    const spec = { format: picture, fps: 25, kind: 'background' };
+    const writer = await openVideoWriter(
+      { path: file('quota.mp4'), extension: '.mp4' },
+      spec,
+      createContext({ ffmpeg: () => ffmpeg }),
+    );
+    await writer.write(picture, { number: 0, time: 0 });
+    await expect(writer.finish()).rejects.toThrow(/quota\.mp4: the disk quota is used up/);
   });
 });
 
@@ -157,6 +198,29 @@ describe('pipes', () => {
     await expect(reading).rejects.toMatchObject({ name: 'AbortError' });
     writer.destroy();
   });
+
+  test.each([
+    [
+      'npy',
+      (pictures) =>
+        npyBytes('<u2', [9, 48, 64, 3], Buffer.from(Uint16Array.from(pictures[0].data, (level) => 257 * level).buffer)),
+    ],
+    ['mkv', (pictures) => readFileSync(encode(file('live.mkv'), '-c:v ffv1 -live 1', pictures))],
+    ['ts', (pictures) => readFileSync(encode(file('live.ts'), '-c:v libx264 -qp 4 -tune zerolatency', pictures))],
+  ])(
+    'live, a .%s gives its first frame from a pipe that has sent little more',
+    async (_, bytesOf) => {
+      const { path, writer } = pipe();
+      writer.write(bytesOf(colourFrames(10)));
+      const input = await openInput(path, { live: true }, createContext());
+      const data = bufferFor(input);
+      await input.read(data);
+      expect(distance([{ ...input.format, data }], colourFrames(1))).toBeLessThan(1);
+      await input.close();
+      writer.destroy();
+    },
+    20_000,
+  );
 
   test('a slow reader holds the decoder back, and loses nothing', async () => {
     const { ffmpeg, pid } = watched();

@@ -1,6 +1,6 @@
 import { copyFileSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { openFrames } from '../../dist/media/input.js';
+import { DecodedCopy, openFrames } from '../../dist/media/input.js';
 import {
   colourFrames,
   COUNT,
@@ -44,6 +44,7 @@ describe('any coding gives the same pictures', () => {
     ['motion-jpeg.avi', '-c:v mjpeg -q:v 1 -pix_fmt yuvj422p', 'yuv444'],
     ['packed.avi', '-c:v rawvideo -pix_fmt yuyv422', 'yuv444'],
     ['interlaced.ts', '-c:v mpeg2video -q:v 1 -flags +ilme+ildct -pix_fmt yuv420p', 'yuv420'],
+    ['interlaced.mkv', `${matrix('bt709', 'bt709', 'pc')} -field_order tb -c:v ffv1 -pix_fmt yuv420p`, 'yuv420'],
     ['rgba.mov', '-c:v png -pix_fmt rgba', 'rgb'],
     ['deep-rgb.mov', '-c:v png -pix_fmt rgb48be', 'rgb'],
     ['animated.png', '-f apng', 'rgb'],
@@ -79,10 +80,38 @@ describe('any coding gives the same pictures', () => {
   });
 
   test('HDR is read as it is coded, with a warning', async () => {
-    const hlg = `${matrix('bt2020', 'bt2020nc')} -color_trc arib-std-b67 -c:v ffv1 -pix_fmt yuv420p10le`;
+    const hlg = `${matrix('bt2020', 'bt2020nc').replace(' -colorspace', ',setparams=color_trc=arib-std-b67$&')} -color_trc arib-std-b67 -c:v ffv1 -pix_fmt yuv420p10le`;
     const { pictures, warnings } = await read(encode(file('hlg.mkv'), hlg));
     expect(distance(pictures)).toBeLessThan(1.5);
     expect(warnings).toEqual([expect.stringContaining('hlg.mkv is HDR')]);
+  });
+
+  test('YCgCo gives the colours that it codes', async () => {
+    const weights = [
+      [0.25, 0.5, 0.25, 0],
+      [-0.25, 0.5, -0.25, 128],
+      [0.5, 0, -0.5, 128],
+    ];
+    const planes = colourFrames().flatMap(({ data }) =>
+      weights.map(([r, g, b, zero]) =>
+        Uint8Array.from(range(WIDTH * HEIGHT), (at) =>
+          Math.round(zero + r * data[3 * at] + g * data[3 * at + 1] + b * data[3 * at + 2]),
+        ),
+      ),
+    );
+    const tags = '-vf setparams=colorspace=ycgco:range=pc -colorspace ycgco -color_range pc';
+    ffmpeg(
+      [...`-f rawvideo -pix_fmt yuv444p -s ${WIDTH}x${HEIGHT} -i - ${tags} -c:v ffv1`.split(' '), file('ycgco.mkv')],
+      Buffer.concat(planes),
+    );
+    expect(distance((await read(file('ycgco.mkv'))).pictures)).toBeLessThan(1);
+  });
+
+  test('an animated AVIF is a video', async ({ skip }) => {
+    skip(!String(ffmpeg(['-muxers'])).includes('avif'), 'this ffmpeg writes no AVIF');
+    const path = encode(file('moving.avif'), '-c:v libaom-av1 -cpu-used 8 -crf 2 -pix_fmt yuv420p');
+    const { input, pictures } = await read(path, { copy: new DecodedCopy() });
+    expect([input.fps, distance(pictures) < 2]).toEqual([25, true]);
   });
 
   test('Y4M is read without ffmpeg, even when it is scaled', async () => {
@@ -158,6 +187,11 @@ describe('timing and selection', () => {
   test('a variable rate gives each frame once, with its time', async () => {
     expect((await read(uneven)).times).toEqual([0, 1, 2, 3, 4, 5, 6, 9, 12, 15, 18, 21].map((tick) => tick / 25));
     expect((await read(uneven, { start: { seconds: 0.36 }, end: { seconds: 0.72 } })).numbers).toEqual([7, 8, 9]);
+  });
+
+  test('raw DV has the rate of its frames, not of its clock', async () => {
+    const { input } = await read(encode(file('tape.dv'), '-s 720x576 -pix_fmt yuv420p', colourFrames(3)));
+    expect([input.fps, input.expectedFrames]).toEqual([25, 3]);
   });
 
   test('a fractional rate is exact', async () => {
@@ -264,7 +298,7 @@ describe('damage and refusals', () => {
 
   test.each([
     ['gif', ''],
-    ['ogv', '-c:v libtheora'],
+    ['ogv', '-c:v libvpx'],
     ['m2ts', H264],
     ['dv', '-s 720x576 -pix_fmt yuv420p'],
     ['mov', `-f lavfi -i sine=d=3 ${H264} -c:a pcm_s16le -movflags +faststart`],

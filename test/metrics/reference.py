@@ -29,8 +29,8 @@ def msssim(x, y):
         if level == 4:
             term = term * (2 * mx * my + c1) / (mx**2 + my**2 + c1)
         product *= term.mean() ** weight
-        h, w = x.shape[0] // 2, x.shape[1] // 2
-        x, y = (image[: 2 * h, : 2 * w].reshape(h, 2, w, 2).mean(axis=(1, 3)) for image in (x, y))
+        # As in the authors' code: a 2 x 2 mean with a mirrored edge, of which every second sample is kept.
+        x, y = (convolve2d(image, np.ones((2, 2)) / 4, boundary="symm")[1:, 1:][::2, ::2] for image in (x, y))
     return product
 
 

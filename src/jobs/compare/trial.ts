@@ -78,7 +78,8 @@ async function solve(session: Session, { backgrounds, masks }: Scorers, frames?:
  * A fault of the truth is thrown.
  */
 export async function runTrial(session: Session, plan: ComparisonPlan, frames?: number[]): Promise<Trial | McurError> {
-  const { clip, context } = session;
+  const { context } = session;
+  const clip = { ...session.clip, reading: session.source };
   const { gt } = session.plan.settings;
   const scorers: Scorers = {};
   try {

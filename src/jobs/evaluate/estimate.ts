@@ -29,10 +29,10 @@ type Use<Result> = (estimate: Estimate) => Promise<Result>;
 
 export const isModel = (footage: Footage): footage is string => typeof footage === 'string' && /\.npz$/i.test(footage);
 
-function originOf(record: RunRecord): Pick<Estimate, 'sourceSize' | 'firstFileNumber' | 'isExcerpt'> {
-  const { sourceSize, firstFileNumber } = record;
-  const { start, end, step } = record.settings;
-  return { sourceSize, firstFileNumber, isExcerpt: Boolean(start ?? end) || step > 1 };
+function originOf(record: RunRecord): Pick<Estimate, 'sourceSize' | 'firstFileNumber' | 'isExcerpt' | 'reading'> {
+  const { sourceSize, firstFileNumber, levels } = record;
+  const { start, end, step, channel } = record.settings;
+  return { sourceSize, firstFileNumber, isExcerpt: Boolean(start ?? end) || step > 1, reading: { levels, channel } };
 }
 
 /** Takes off the row and column that made an odd size even, in place. */
@@ -76,7 +76,7 @@ export async function withEstimate<Result>(
   if (isModel(footage)) return withModelEstimate(footage, context, use);
   const name = nameOf(footage, 'the estimate');
   const record = typeof footage === 'string' ? recordOfOutput(footage) : undefined;
-  const source = await openFootage(footage, luma === 'full', context);
+  const source = await openFootage(footage, { gray: luma === 'full' }, context);
   const isStill =
     typeof footage === 'string' ? isImageName(footage) && source.expectedFrames === 1 : 'layout' in footage;
   const numbers =
@@ -107,7 +107,7 @@ export async function withEstimate<Result>(
       expectedFrames: source.expectedFrames,
       isStill,
       damage: () => source.damage,
-      ...(record ? originOf(record) : { firstFileNumber: source.firstFileNumber, isExcerpt: false }),
+      ...(record ? originOf(record) : { firstFileNumber: source.firstFileNumber, isExcerpt: false, reading: source }),
     });
   } finally {
     await source.close();

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { listFolder, listPattern } from '../../media/sources/image-list.js';
+import { parsePolygon } from '../guides/polygon.js';
 import { outputOfFile } from './emit.js';
 import { frameFolder, STANDARD_INPUT } from './naming.js';
 import { type Fingerprint, RECORD_FILE, RECORD_FORMAT, type RunRecord, type Settings } from './record.js';
@@ -33,6 +34,7 @@ export function realPath(path: string): string {
 /** The files that an input consists of. Undefined for a pipe or a device, whose content cannot be told. */
 function filesOf(input: string): string[] | undefined {
   if (!frameFolder(input)) return statSync(input).isFile() ? [input] : undefined;
+  if (existsSync(join(input, RECORD_FILE))) return [join(input, RECORD_FILE)];
   return (existsSync(input) ? listFolder(input) : listPattern(input)).files.map(({ path }) => path);
 }
 
@@ -54,17 +56,22 @@ function fingerprint(input: string, folder: string): Fingerprint | undefined {
   return { path, relativePath: relative(realPath(folder), path), bytes, modified: new Date(modified).toISOString() };
 }
 
+/** Each value of a setting, with its key among the sources. */
+function keyed(name: string, setting: unknown): [key: string, value: unknown][] {
+  return Array.isArray(setting) ? setting.map((item, place) => [`${name}.${place}`, item]) : [[name, setting]];
+}
+
 export function fingerprintSources(input: string, settings: Settings, folder: string): RunRecord['sources'] {
   const { transform, roi, plate, gt } = settings;
-  const paths = {
-    input: input === STANDARD_INPUT ? undefined : input,
-    transform: transform?.toLowerCase().endsWith('.npy') ? transform : undefined,
-    roi,
-    plate,
-    gt,
-  };
+  const paths = [
+    ['input', input === STANDARD_INPUT ? undefined : input],
+    ['transform', transform?.toLowerCase().endsWith('.npy') ? transform : undefined],
+    ...keyed('roi', roi).filter(([, region]) => !parsePolygon(String(region))),
+    ...Object.entries({ plate, gt }),
+    ...keyed('join', settings.join),
+  ];
   return Object.fromEntries(
-    Object.entries(paths).flatMap(([key, path]) => (path ? [[key, fingerprint(path, folder)]] : [])),
+    paths.flatMap(([key, path]) => (typeof path === 'string' ? [[key, fingerprint(path, folder)]] : [])),
   );
 }
 
@@ -83,7 +90,9 @@ export function findSameRun(folder: string, run: RunIdentity): RunRecord | undef
   // Files are compared by their fingerprints, not by how their paths were typed.
   const comparable = ({ settings, sources }: RunIdentity): string =>
     JSON.stringify(
-      Object.entries(settings).flatMap(([key, value]) => (value === undefined ? [] : [[key, key in sources || value]])),
+      Object.entries(settings)
+        .flatMap(([name, setting]) => keyed(name, setting))
+        .flatMap(([key, value]) => (value === undefined ? [] : [[key, key in sources || value]])),
     );
   const unchanged = Object.entries(run.sources).every(([key, now]) => {
     const then = earlier.sources[key as keyof RunRecord['sources']];

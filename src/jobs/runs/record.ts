@@ -16,7 +16,8 @@ export interface Settings {
   seed?: number;
   threshold: number;
   minArea?: number;
-  roi?: string;
+  /** A list if there are several regions. */
+  roi?: string | string[];
   plate?: string;
   absorb?: Position | 'never';
   /** Left out for `auto`. Like every later setting, it is absent at its default, so older runs still match. */
@@ -29,6 +30,11 @@ export interface Settings {
   scale?: Scale;
   fps?: number;
   gray: boolean;
+  /** Left out for `auto`. */
+  levels?: { low: number; high: number };
+  channel?: number;
+  /** The inputs that follow the first in one recording. */
+  join?: string[];
 }
 
 /** Enough of a file, or of a folder's files, to notice that it has changed. */
@@ -69,10 +75,17 @@ export interface RunRecord {
   frameNumbers: [first: number, count: number, step: number][];
   /** The number of a numbered folder's first file, whatever `start` is. */
   firstFileNumber?: number;
+  /**
+   * The sample values that became black and white, unless the input was read as it is coded. `deep` is false for
+   * bytes, and `given` is true for the levels of the settings.
+   */
+  levels?: { low: number; high: number; deep: boolean; given: boolean };
+  /** For joined inputs, the number and the time of the first frame of each that was reached. */
+  parts?: { path: string; firstFrame: number; startTime: number }[];
   settings: Settings;
   resources: { threads: number; maxMemory: number };
-  /** The files that the run read, by option. Standard input has no entry. */
-  sources: Partial<Record<'input' | 'transform' | 'roi' | 'plate' | 'gt', Fingerprint>>;
+  /** The files that the run read, by option, and by place in a list, as in `join.0`. Standard input has no entry. */
+  sources: Partial<Record<'input' | 'transform' | 'roi' | 'plate' | 'gt' | `${'roi' | 'join'}.${number}`, Fingerprint>>;
   versions: { mcur: string; ffmpeg: string | null; node: string };
   finished: string;
   /** How long the run waited for each stage. Stages overlap, so they need not add up to `total`. */

@@ -11,10 +11,12 @@ import {
 } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { McurError } from '../../errors.js';
 import { type Claim, claimFolder } from './claim.js';
 import { hasSameInput, readRunRecord, realPath, type RunIdentity } from './earlier-run.js';
 import { RECORD_FILE, type RunRecord } from './record.js';
+import { entriesOf, syncEntry } from './sync.js';
 
 /** `mcur eval` adds this to a run, and it goes when the run does. */
 export const EVAL_FILE = 'eval.csv';
@@ -44,7 +46,9 @@ function moveIntoPlace(staging: string, folder: string): void {
   for (const file of [RECORD_FILE, ...remove, ...pending]) {
     if (isPresent(join(folder, file))) renameSync(join(folder, file), join(staging, `old-${file}`));
   }
-  for (const file of [...pending, RECORD_FILE]) renameSync(stagedPath(staging, file), join(folder, file));
+  for (const file of pending) renameSync(stagedPath(staging, file), join(folder, file));
+  syncEntry(folder);
+  renameSync(stagedPath(staging, RECORD_FILE), join(folder, RECORD_FILE));
 }
 
 /** The folders that making `folder` would create, innermost first. */
@@ -102,11 +106,21 @@ export class RunFolder {
     return error;
   }
 
+  /** Puts the outputs on the disk, so that a power cut cannot leave a record beside empty files. */
+  async sync(): Promise<void> {
+    for (const path of this.run.outputs.flatMap((file) => entriesOf(this.pathOf(file)))) {
+      syncEntry(path);
+      // There may be many frames, and the heart must go on beating.
+      await yieldToEvents();
+    }
+  }
+
   /** Replaces the earlier run. It is synchronous, so an interrupt comes before it or after it. */
   commit(record: RunRecord): void {
     const journal: Journal = { add: this.run.outputs, remove: this.checkReplacement() };
     writeFileSync(this.pathOf(RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`);
     writeFileSync(this.pathOf(JOURNAL_FILE), JSON.stringify(journal));
+    for (const file of [RECORD_FILE, JOURNAL_FILE]) syncEntry(this.pathOf(file));
     renameSync(this.pathOf(JOURNAL_FILE), join(this.claim.staging, JOURNAL_FILE));
     moveIntoPlace(this.claim.staging, this.folder);
   }
@@ -128,11 +142,14 @@ export class RunFolder {
     const written = [RECORD_FILE, ...run.outputs];
     const doomed = [...new Set([...written, ...owned])].filter((file) => isPresent(join(folder, file)));
 
-    const input = run.sources.input?.path;
     const home = realPath(folder);
-    if (input === home) throw new McurError(`${folder}: outputs there would be taken for frames; use another --out`);
-    if (doomed.some((file) => `${input}${sep}`.startsWith(join(home, file) + sep))) {
-      throw new McurError(`${run.input}: the run would overwrite its own input; use another --out`);
+    for (const [key, source] of Object.entries(run.sources)) {
+      if (!source || (key !== 'input' && !key.startsWith('join'))) continue;
+      if (source.path === home)
+        throw new McurError(`${folder}: outputs there would be taken for frames; use another --out`);
+      if (doomed.some((file) => `${source.path}${sep}`.startsWith(join(home, file) + sep))) {
+        throw new McurError(`${run.input}: the run would overwrite its own input; use another --out`);
+      }
     }
     if (!this.force) {
       const remedy = 'use another --out, or --force to overwrite it';

@@ -7,7 +7,7 @@ import { VIDEO_NAMES } from '../runs/emit.js';
 import type { Frames, SeparateOptions, SolveOptions } from '../options.js';
 import { planSolve, refuseUnknown, SOLVE_OPTIONS } from '../plan.js';
 import type { RunRecord, Scores, Settings } from '../runs/record.js';
-import { openScorer, planFiles, separateFile } from './separate.js';
+import { openScorer, planFiles, planJoined, separateFile } from './separate.js';
 import { type Session, withSession } from '../session.js';
 import { choice } from '../values.js';
 
@@ -75,11 +75,22 @@ async function separateFrames(frames: Frames, options: FrameOptions): Promise<Se
   return withSession(frames, await planSolve(options), (session) => collect(session, kept));
 }
 
-/** Does what `mcur separate` does for one input, and gives the run's record. */
-export function separate(input: string, options?: SeparateOptions): Promise<RunRecord>;
+/** Does what `mcur separate` does for one input, or for several with `join`, and gives the run's record. */
+export function separate(input: string | string[], options?: SeparateOptions): Promise<RunRecord>;
 /** Separates frames in memory, and gives the results in memory. No file is written. */
 export function separate(frames: Frames, options?: FrameOptions): Promise<Separation>;
-export async function separate(input: string | Frames, options: SeparateOptions = {}): Promise<RunRecord | Separation> {
+export async function separate(
+  input: string | string[] | Frames,
+  options: SeparateOptions = {},
+): Promise<RunRecord | Separation> {
   if (typeof input === 'string') return separateFile(input, await planFiles(options));
-  return separateFrames(input, options as FrameOptions);
+  if (Array.isArray(input) && typeof input[0] === 'string') {
+    const plan = await planFiles(options);
+    if (!plan.join)
+      throw new UsageError(
+        'separate: several paths are one recording only with join; add it, or call separate for each',
+      );
+    return separateFile(input[0], planJoined(input as string[], plan));
+  }
+  return separateFrames(input as Frames, options as FrameOptions);
 }

@@ -1,4 +1,6 @@
+import { basename } from 'node:path';
 import { findFfmpeg } from '../../media/ffmpeg/program.js';
+import { naturalOrder } from '../../media/sources/image-list.js';
 import { VERSION } from '../../version.js';
 import { findSameRun, fingerprintSources, type RunIdentity } from '../runs/earlier-run.js';
 import { checkOutputs, type Output, type VideoName } from '../runs/emit.js';
@@ -20,12 +22,14 @@ export interface FilePlan extends Plan {
   outputs: Output[];
   /** The video that goes to standard output. */
   stream?: VideoName;
+  /** Whether the inputs are one recording. */
+  join: boolean;
   skipDone: boolean;
   force: boolean;
 }
 
 export async function planFiles(options: Unchecked<SeparateOptions>, stream?: VideoName): Promise<FilePlan> {
-  refuseUnknown(options, [...SOLVE_OPTIONS, 'out', 'emit', 'skipDone', 'force']);
+  refuseUnknown(options, [...SOLVE_OPTIONS, 'out', 'emit', 'join', 'skipDone', 'force']);
   const plan = await planSolve(options);
   const writesFiles = !stream || options.out !== undefined || options.emit !== undefined;
   const filePlan = {
@@ -33,6 +37,7 @@ export async function planFiles(options: Unchecked<SeparateOptions>, stream?: Vi
     out: writesFiles ? path('--out', options.out ?? DEFAULTS.out) : undefined,
     outputs: writesFiles ? checkOutputs(options.emit, plan.settings.method) : [],
     stream,
+    join: onOrOff('--join', options.join),
     skipDone: onOrOff('--skip-done', options.skipDone),
     force: onOrOff('--force', options.force),
   };
@@ -42,11 +47,11 @@ export async function planFiles(options: Unchecked<SeparateOptions>, stream?: Vi
 }
 
 /** Scores each background against --gt. Undefined without that. */
-export async function openScorer({ clip, context, plan }: Session): Promise<BackgroundScorer | undefined> {
+export async function openScorer({ clip, source, context, plan }: Session): Promise<BackgroundScorer | undefined> {
   const { gt } = plan.settings;
   if (gt === undefined) return undefined;
   const { openBackgroundScorer } = await import('../truth/background-scorer.js');
-  return openBackgroundScorer(gt, clip, context);
+  return openBackgroundScorer(gt, { ...clip, reading: source }, context);
 }
 
 async function writeOutputs(
@@ -84,7 +89,7 @@ function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFol
   return withSession(identity.input, plan, async (session) => {
     for (const flag of plan.unused) session.context.warn(`${flag} has no effect on the method ${plan.settings.method}`);
     const { numbers, scores } = await writeOutputs(session, plan, folder);
-    const { format, sourceSize, fps, firstFileNumber } = session.source;
+    const { format, sourceSize, fps, firstFileNumber, levels, parts } = session.source;
     const ffmpeg = await session.context.ffmpegVersion();
     const seconds = { ...session.seconds, total: (performance.now() - began) / 1000 };
     for (const stage of Object.keys(seconds) as (keyof typeof seconds)[]) seconds[stage] = +seconds[stage].toFixed(3);
@@ -101,6 +106,8 @@ function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFol
       fps,
       frameNumbers: numbers.toJSON(),
       firstFileNumber,
+      levels,
+      parts: parts?.slice(),
       settings: identity.settings,
       resources: { threads: plan.threads, maxMemory: plan.memory.bytes },
       sources: identity.sources,
@@ -111,6 +118,19 @@ function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFol
       scores,
     };
   });
+}
+
+/** The plan for a recording that comes as these inputs. It is then separated under the name of the first. */
+export function planJoined(inputs: string[], plan: FilePlan): FilePlan {
+  const [, ...join] = inputs.map((input) => path('the input', input));
+  const names = inputs.map((input) => basename(input));
+  // A shell sorts chunk-10 before chunk-2.
+  if (String(names) === String(names.toSorted()) && String(names) !== String(naturalOrder(names))) {
+    plan.onWarning?.(
+      '--join: the inputs are in the order of their letters, not of their numbers; they are read as given',
+    );
+  }
+  return { ...plan, settings: { ...plan.settings, join: join.length > 0 ? join : undefined } };
 }
 
 /** Separates one input into its run folder, or to standard output. */
@@ -136,6 +156,7 @@ export async function separateFile(input: string, plan: FilePlan): Promise<RunRe
     const justDone = skipped();
     if (justDone) return justDone;
     const record = await run(identity, out, plan, folder);
+    await folder.sync();
     signal?.throwIfAborted();
     folder.commit(record);
     return record;

@@ -52,7 +52,7 @@ export async function openBackgroundScorer(
   { stretch: stretched, luma } = checkScoring({}),
 ): Promise<BackgroundScorer> {
   const { heap } = context.workspace;
-  const truth = await TruthFrames.open(gt, clip, false, context);
+  const truth = await TruthFrames.open(gt, clip, { companionOf: clip.reading }, context);
   const fit = grayResizer(truth.source.format, clip.format, heap);
   const prepare = (picture: Picture): GrayFrame => fit(grayLevels(heap, picture, luma));
   const still = truth.isStill ? prepare(truth.current.picture) : undefined;

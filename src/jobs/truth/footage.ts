@@ -1,4 +1,4 @@
-import { type MediaContext, openFrames, openInput, type VideoInput } from '../../media/input.js';
+import { type MediaContext, openFrames, openInput, type Selection, type VideoInput } from '../../media/input.js';
 import type { Footage } from '../evaluate/options.js';
 import { STANDARD_INPUT } from '../runs/naming.js';
 import { path, refuse } from '../values.js';
@@ -14,7 +14,7 @@ export function nameOf(footage: Footage, role: string): string {
   return typeof footage !== 'string' ? role : footage === STANDARD_INPUT ? 'standard input' : footage;
 }
 
-export function openFootage(footage: Footage, gray: boolean, context: MediaContext): Promise<VideoInput> {
-  if (typeof footage === 'string') return openInput(footage, { gray }, context);
-  return openFrames('layout' in footage ? [footage] : footage, { gray }, context);
+export function openFootage(footage: Footage, selection: Selection, context: MediaContext): Promise<VideoInput> {
+  if (typeof footage === 'string') return openInput(footage, selection, context);
+  return openFrames('layout' in footage ? [footage] : footage, selection, context);
 }

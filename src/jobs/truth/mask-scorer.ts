@@ -8,9 +8,14 @@ import { readTemporalRoi } from '../../media/formats/temporal-roi.js';
 import type { GrayFrame } from '../../metrics/gray.js';
 import { COUNT_NAMES, countMask, type MaskCounts, type MaskScores, scoreMasks } from '../../metrics/masks.js';
 import type { Footage } from '../evaluate/options.js';
+import { readPainted } from '../guides/painted.js';
+import { sizeText } from '../values.js';
 import { sameSize, type ScoredClip, TruthFrames } from './truth-frames.js';
 
 const RANGE_FILE = 'temporalROI.txt';
+const REGION_FILE = 'ROI.bmp';
+/** CDnet's label for what lies outside the region of interest. */
+const OUTSIDE = 85;
 
 export interface MaskScorer {
   readonly truth: TruthFrames;
@@ -36,12 +41,26 @@ function resizeLabels(labels: GrayFrame, { width, height }: Size): GrayFrame {
   return { width, height, data };
 }
 
-/** `gt` holds CDnet labels. Frames outside the range in temporalROI.txt, beside it or in it, do not count. */
+function withinRegion(labels: GrayFrame, region?: GrayFrame): GrayFrame {
+  return region ? { ...labels, data: labels.data.map((label, at) => (region.data[at] ? label : OUTSIDE)) } : labels;
+}
+
+/** `gt` holds CDnet labels. What lies outside temporalROI.txt or ROI.bmp, beside it or in it, does not count. */
 export async function openMaskScorer(gt: Footage, clip: ScoredClip, context: MediaContext): Promise<MaskScorer> {
   const folders = typeof gt === 'string' ? [dirname(resolve(gt)), gt] : [];
-  const rangeFile = folders.map((folder) => join(folder, RANGE_FILE)).find(existsSync);
+  const [rangeFile, regionFile] = [RANGE_FILE, REGION_FILE].map((name) =>
+    folders.map((folder) => join(folder, name)).find(existsSync),
+  );
   const [first, last] = rangeFile ? await onFile('read', rangeFile, () => readTemporalRoi(rangeFile)) : [0, Infinity];
-  const truth = await TruthFrames.open(gt, clip, true, context);
+  let region = regionFile ? await readPainted(regionFile, context) : undefined;
+  const truth = await TruthFrames.open(gt, clip, { gray: true }, context);
+  if (region && !sameSize(region, truth.source.format)) {
+    context.warn(
+      `${regionFile} is ${sizeText(region)} and the labels are ${sizeText(truth.source.format)}, so it is not applied`,
+    );
+    region = undefined;
+  }
+  if (!region?.data.includes(0)) region = undefined;
   const totals = { truePositives: 0, falsePositives: 0, falseNegatives: 0, trueNegatives: 0 };
   let [frames, unlabelled] = [0, 0];
   return {
@@ -51,7 +70,7 @@ export async function openMaskScorer(gt: Footage, clip: ScoredClip, context: Med
       if (frameNumber + truth.offset < first || frameNumber + truth.offset > last) return undefined;
       const picture = await truth.at(frameNumber);
       if (!picture) return void unlabelled++;
-      const labels = resizeLabels(picture, clip.format);
+      const labels = resizeLabels(withinRegion(picture, region), clip.format);
       const counts = countMask(context.workspace.heap, mask, labels);
       for (const name of COUNT_NAMES) totals[name] += counts[name];
       frames++;

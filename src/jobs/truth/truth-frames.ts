@@ -1,7 +1,7 @@
 import { McurError } from '../../errors.js';
 import { type FrameFormat, frameBytes, type Picture } from '../../frames/picture.js';
 import type { Size } from '../../frames/resize.js';
-import type { MediaContext, VideoInput } from '../../media/input.js';
+import type { MediaContext, Selection, VideoInput } from '../../media/input.js';
 import type { Footage } from '../evaluate/options.js';
 import { sizeText } from '../values.js';
 import { nameOf, openFootage } from './footage.js';
@@ -14,6 +14,8 @@ export interface ScoredClip {
   sourceSize?: Size;
   /** The number of a numbered folder's first file, whatever `--start` is. Undefined for a video. */
   firstFileNumber?: number;
+  /** The levels and the channel that it was read with. A true background gets them too. */
+  reading?: Selection['companionOf'];
 }
 
 interface Slot {
@@ -53,9 +55,14 @@ export class TruthFrames {
     this.slots = [slot(), slot()];
   }
 
-  static async open(footage: Footage, clip: ScoredClip, gray: boolean, context: MediaContext): Promise<TruthFrames> {
+  static async open(
+    footage: Footage,
+    clip: ScoredClip,
+    selection: Selection,
+    context: MediaContext,
+  ): Promise<TruthFrames> {
     const name = nameOf(footage, 'the truth');
-    const source = await openFootage(footage, gray, context);
+    const source = await openFootage(footage, selection, context);
     try {
       const { format, sourceSize = format } = clip;
       if (!sameSize(source.format, format) && !sameSize(source.format, sourceSize)) {

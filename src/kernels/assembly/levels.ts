@@ -80,46 +80,66 @@ export function mixChroma(cb: usize, cr: usize, count: i32, a: i16, b: i16, c: i
 }
 
 /** Adding 2²³ rounds to the nearest whole number, and leaves it in the low bits. */
-function roundToByte(value: v128, gain: v128): v128 {
-  const clamped = f32x4.pmin(f32x4.splat(255), f32x4.pmax(f32x4.splat(0), f32x4.mul(value, gain)));
+function roundToByte(value: v128, black: f32, gain: f32): v128 {
+  const scaled = f32x4.mul(f32x4.sub(value, f32x4.splat(black)), f32x4.splat(gain));
+  const clamped = f32x4.pmin(f32x4.splat(255), f32x4.pmax(f32x4.splat(0), scaled));
   return v128.and(f32x4.add(clamped, f32x4.splat(8388608)), i32x4.splat(255));
 }
 
-function narrowSixteen(a: v128, b: v128, c: v128, d: v128, gain: v128): v128 {
-  const low = i16x8.narrow_i32x4_u(roundToByte(a, gain), roundToByte(b, gain));
-  return i8x16.narrow_i16x8_u(low, i16x8.narrow_i32x4_u(roundToByte(c, gain), roundToByte(d, gain)));
+function narrowSixteen(a: v128, b: v128, c: v128, d: v128, black: f32, gain: f32): v128 {
+  const low = i16x8.narrow_i32x4_u(roundToByte(a, black, gain), roundToByte(b, black, gain));
+  return i8x16.narrow_i16x8_u(low, i16x8.narrow_i32x4_u(roundToByte(c, black, gain), roundToByte(d, black, gain)));
 }
 
-function fourWords(source: usize): v128 {
-  return f32x4.convert_i32x4_s(v128.load16x4_u(source));
+function narrowSixteenWords(low: v128, high: v128, black: f32, gain: f32): v128 {
+  return narrowSixteen(
+    f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(low)),
+    f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_u(low)),
+    f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(high)),
+    f32x4.convert_i32x4_s(i32x4.extend_high_i16x8_u(high)),
+    black,
+    gain,
+  );
 }
 
-/** Bytes from unsigned 16-bit samples: round(sample × gain), clamped. */
-export function narrowWords(source: usize, target: usize, count: i32, gain: f32): void {
-  for (let at = 0; at < count; at += 16, source += 32) {
-    const bytes = narrowSixteen(
-      fourWords(source),
-      fourWords(source + 8),
-      fourWords(source + 16),
-      fourWords(source + 24),
-      f32x4.splat(gain),
+/** Bytes from bytes: round((sample − black) × gain), clamped. */
+export function narrowBytes(source: usize, target: usize, count: i32, black: f32, gain: f32): void {
+  for (let at = 0; at < count; at += 16, source += 16) {
+    storeUpTo(
+      target + at,
+      narrowSixteenWords(v128.load8x8_u(source), v128.load8x8_u(source, 8), black, gain),
+      count - at,
     );
-    storeUpTo(target + at, bytes, count - at);
   }
 }
 
-/** Bytes from float32 samples: round(sample × gain), clamped. */
-export function narrowFloats(source: usize, target: usize, count: i32, gain: f32): void {
+/** The same from unsigned 16-bit samples. */
+export function narrowWords(source: usize, target: usize, count: i32, black: f32, gain: f32): void {
+  for (let at = 0; at < count; at += 16, source += 32) {
+    storeUpTo(target + at, narrowSixteenWords(v128.load(source), v128.load(source, 16), black, gain), count - at);
+  }
+}
+
+/** The same from float32 samples. */
+export function narrowFloats(source: usize, target: usize, count: i32, black: f32, gain: f32): void {
   for (let at = 0; at < count; at += 16, source += 64) {
     const bytes = narrowSixteen(
       v128.load(source),
       v128.load(source, 16),
       v128.load(source, 32),
       v128.load(source, 48),
-      f32x4.splat(gain),
+      black,
+      gain,
     );
     storeUpTo(target + at, bytes, count - at);
   }
+}
+
+/** The smallest of `count` unsigned 16-bit samples. */
+export function smallestWord(source: usize, count: i32): u32 {
+  let smallest: u32 = 65535;
+  for (let at = 0; at < count; at++) smallest = min<u32>(smallest, load<u16>(source + 2 * at));
+  return smallest;
 }
 
 /** The largest of `count` unsigned 16-bit samples. */
@@ -134,9 +154,9 @@ export function largestWord(source: usize, count: i32): u32 {
   return largest;
 }
 
-/** The largest of 0 and `count` float32 samples, or NaN if one of them is not finite. */
+/** The largest of `count` float32 samples, or NaN if one of them is not finite. */
 export function largestFloat(source: usize, count: i32): f32 {
-  let largest: f32 = 0;
+  let largest: f32 = -Infinity;
   for (let at = 0; at < count; at++) {
     const value = load<f32>(source + 4 * at);
     if (!isFinite(value)) return NaN;
@@ -145,9 +165,9 @@ export function largestFloat(source: usize, count: i32): f32 {
   return largest;
 }
 
-/** The smallest of 0 and `count` float32 samples. */
+/** The smallest of `count` float32 samples. */
 export function smallestFloat(source: usize, count: i32): f32 {
-  let lanes = f32x4.splat(0);
+  let lanes = f32x4.splat(Infinity);
   let at = 0;
   for (; at + 4 <= count; at += 4) lanes = f32x4.pmin(lanes, v128.load(source + 4 * at));
   lanes = f32x4.pmin(lanes, f32x4.shuffle(lanes, lanes, 2, 3, 0, 0));

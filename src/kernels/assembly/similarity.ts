@@ -18,17 +18,20 @@ export function similarityPlanes(x: usize, y: usize, count: i32, sum: usize, dif
   }
 }
 
-/** `source` is f32[height][width]. Writes its 2 × 2 means to `target`, f32[⌊height / 2⌋][⌊width / 2⌋]. */
+/** The mean of each 2 × 2 block. The last row or column of an odd size is its own neighbour. */
 export function halveFloatPlane(source: usize, width: i32, height: i32, target: usize): void {
-  const halfWidth = width >> 1;
-  for (let row = 0; row < height >> 1; row++) {
+  const halfWidth = (width + 1) >> 1;
+  for (let row = 0; 2 * row < height; row++, target += 4 * halfWidth) {
+    const top = source + 8 * row * width;
+    const bottom = 2 * row + 1 < height ? top + 4 * width : top;
     for (let column = 0; column < halfWidth; column += 4) {
-      const top = source + 8 * (row * width + column);
-      const left = f32x4.add(v128.load(top), v128.load(top + 4 * width));
-      const right = f32x4.add(v128.load(top, 16), v128.load(top + 4 * width, 16));
+      const left = f32x4.add(v128.load(top + 8 * column), v128.load(bottom + 8 * column));
+      const right = f32x4.add(v128.load(top + 8 * column, 16), v128.load(bottom + 8 * column, 16));
       const total = f32x4.add(v128.shuffle<f32>(left, right, 0, 2, 4, 6), v128.shuffle<f32>(left, right, 1, 3, 5, 7));
-      v128.store(target + 4 * (row * halfWidth + column), f32x4.mul(total, f32x4.splat(0.25)));
+      v128.store(target + 4 * column, f32x4.mul(total, f32x4.splat(0.25)));
     }
+    const last = 4 * (width - 1);
+    if (width & 1) store<f32>(target + 4 * (halfWidth - 1), 0.5 * (load<f32>(top + last) + load<f32>(bottom + last)));
   }
 }
 

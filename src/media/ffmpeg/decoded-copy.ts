@@ -8,15 +8,25 @@ import { rawBytes } from '../../frames/raw.js';
 import { FileReader } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
 import { FfmpegProcess, type LogLine } from './process.js';
+import { UndecodableError } from '../faults.js';
 import { type NutFrame, NutReader } from '../formats/nut-reader.js';
 import { lazyDrain } from '../pipe-reader.js';
 import { openNameless, roomForCache } from '../temporary.js';
 import { DecoderLog } from './decoder-log.js';
-import { type Decoder, decoderArguments, type DecoderInput, openDecoder, rawFormat, stoppedEarly } from './decoder.js';
+import {
+  type Decoder,
+  decoderArguments,
+  type DecoderInput,
+  openDecoder,
+  rawFormat,
+  startDecoder,
+  statedFrames,
+  stoppedEarly,
+} from './decoder.js';
 import type { RawFrame } from '../sources/raw-source.js';
 
 /** A video is short if its frames come to no more bytes than this. */
-export const SHORT_VIDEO_BYTES = 2 ** 30;
+const SHORT_VIDEO_BYTES = 2 ** 30;
 const POLL_MILLISECONDS = 15;
 /** A file would not stop ffmpeg if this process died. So each frame's time goes to a pipe as well, which does. */
 const OUTPUTS = [
@@ -24,10 +34,15 @@ const OUTPUTS = [
   '[f=mkvtimestamp_v2:flush_packets=1:onfail=abort]pipe:3',
 ].join('|');
 
+export function isShortVideo(decodedBytes: number): boolean {
+  return decodedBytes <= SHORT_VIDEO_BYTES;
+}
+
 /** One run of ffmpeg into a file. */
 class Recording {
-  readonly log = new DecoderLog();
+  readonly log: DecoderLog;
   readonly ffmpeg: FfmpegProcess;
+  failedToWrite = false;
   private readonly times?: Socket;
   private written = 0;
   private hasEnded = false;
@@ -41,10 +56,12 @@ class Recording {
     readonly room: number,
     context: MediaContext,
   ) {
+    this.log = new DecoderLog(!!input.seek);
     const args = [...decoderArguments(input, passthrough, context.threads), '-f', 'tee', OUTPUTS];
     const onLine = (line: LogLine): void => {
       // What follows a failure to write says nothing about the video.
-      if (line.origin === 'tee' && line.isError) void this.stop();
+      this.failedToWrite ||= /\btee\b/.test(line.origin) && line.isError;
+      if (this.failedToWrite && !this.wasStopped) void this.stop();
       if (!this.wasStopped) this.log.take(line);
     };
     this.ffmpeg = new FfmpegProcess(args, ['ignore', file, 'pipe'], context, onLine);
@@ -111,7 +128,10 @@ async function play(recording: Recording, input: DecoderInput, context: MediaCon
   if (!first || !log.stream) return void (await recording.isWhole());
   const format = rawFormat(nut.stream, log.stream);
   const bytes = rawBytes(format);
-  const expected = Math.min((log.seconds ?? 0) * (log.stream.fps ?? 0), input.frameLimit ?? Infinity);
+  const expected = Math.min(
+    (statedFrames({ log, stream: nut.stream }) ?? 0) - (input.seek?.skipped ?? 0),
+    input.frameLimit ?? Infinity,
+  );
   if (expected * bytes > recording.room) return undefined;
   let [atEnd, unreported, piped] = [false, undefined as string | undefined, undefined as Decoder | undefined];
 
@@ -145,18 +165,19 @@ export class DecodedCopy {
   private recording?: Recording;
   private isRefused = false;
 
-  async open(input: DecoderInput, context: MediaContext): Promise<Decoder> {
-    for (const passthrough of ['-vsync', '-fps_mode']) {
+  open(input: DecoderInput, context: MediaContext): Promise<Decoder> {
+    return context.ffmpeg().withPassthrough(async (passthrough) => {
       if (!this.isRefused) this.recording ??= this.record(input, passthrough, context);
-      if (!this.recording) break;
-      const decoder = await play(this.recording, input, context);
+      const { recording } = this;
+      const decoder = recording && (await play(recording, input, context));
       if (decoder) return decoder;
-      const { rejectsVsync } = this.recording.log;
       await this.close();
-      if (!rejectsVsync) break;
-    }
-    this.isRefused = true;
-    return openDecoder(input, context);
+      // A pipe would not help an ffmpeg that has not got as far as choosing a stream.
+      if (recording && !recording.log.stream && !recording.failedToWrite)
+        throw new UndecodableError(recording.log.failure());
+      this.isRefused = true;
+      return startDecoder(input, passthrough, context);
+    });
   }
 
   async close(): Promise<void> {

@@ -12,6 +12,8 @@ export interface StreamFacts {
   isHdr: boolean;
   /** The mean rate, to the two decimals that are printed. */
   fps?: number;
+  /** Whether it is one picture beside the video, as an animated AVIF has. */
+  isPoster: boolean;
 }
 
 /** Reported as errors, although every frame comes out whole. */
@@ -39,17 +41,20 @@ const FAILURES: [RegExp, string][] = [
   [/Decoder .*not found|no decoder found/i, 'this ffmpeg has no decoder for it; name a newer one with --ffmpeg'],
 ];
 
+/** Each fact is found by its own name, since versions and formats differ in what they print around it. */
 function parseStream(description: string): StreamFacts {
-  const [, pixelFormat = '', details = ''] = /, ([a-z]\w*)(?:\(([^)]*)\))?, \d+x\d+/.exec(description) ?? [];
-  const matrix = /(?:^|, )(bt709|bt2020|smpte240m)/.exec(details)?.[1] ?? 'bt601';
+  const find = (names: string): string | undefined => new RegExp(`[( ](${names})[/,)]`).exec(description)?.[1];
   const [, rate, thousands] = /, ([\d.]+)(k?) fps/.exec(description) ?? [];
+  const matrix = find('bt709|bt2020nc|bt2020c|ictcp|smpte240m|fcc|ycgco') ?? 'bt601';
   return {
     codec: /^\w*/.exec(description)?.[0] ?? '',
-    pixelFormat,
-    range: /\b(tv|pc)\b/.exec(details)?.[1] as StreamFacts['range'],
-    matrix: matrix as Matrix,
-    isHdr: /smpte2084|arib-std-b67/.test(details),
+    pixelFormat: /, ([a-z]\w*)(?:\(.*?\))?, \d+x\d+/.exec(description)?.[1] ?? '',
+    range: find('tv|pc') as StreamFacts['range'],
+    // Constant luminance and ICtCp are no matrices. BT.2020 is the nearest to both.
+    matrix: (/2020|ictcp/.test(matrix) ? 'bt2020' : matrix) as Matrix,
+    isHdr: /smpte2084|arib-std-b67|ictcp/.test(description),
     fps: +rate * (thousands ? 1000 : 1) || undefined,
+    isPoster: /, 1 tbn/.test(description),
   };
 }
 
@@ -62,7 +67,6 @@ export class DecoderLog {
   stream?: StreamFacts;
   /** Settles when it has. */
   readonly chosen: Promise<void>;
-  rejectsVsync = false;
   private onChosen = (): void => {};
   private readonly descriptions = new Map<string, string>();
   /** Complaints made while probing, when other streams are decoded too. The first of each origin is kept. */
@@ -72,7 +76,8 @@ export class DecoderLog {
   private knownFailure?: string;
   private firstError?: string;
 
-  constructor() {
+  /** After a seek, the frames before the first that is wanted may lack what they refer to. That is no damage. */
+  constructor(private isLanding = false) {
     this.chosen = new Promise((resolve) => (this.onChosen = resolve));
   }
 
@@ -80,12 +85,18 @@ export class DecoderLog {
     const { origin, text, isError } = line;
     if (!this.stream && !origin) this.takeFacts(text);
     this.knownFailure ??= origin || isError ? FAILURES.find(([pattern]) => pattern.test(text))?.[1] : undefined;
-    this.rejectsVsync ||= isError && text.startsWith("Unrecognized option 'vsync'");
+    if (!origin && text.startsWith('Output #0')) this.isLanding = false;
     if (isError ? HARMLESS.some((pattern) => pattern.test(text)) : !HARMFUL.test(text)) return;
     if (isError) this.firstError ??= text;
     if (this.stream) this.complain(text);
     else if (isError && !this.early.has(origin)) this.early.set(origin, text);
   };
+
+  /** The index of the first stream that is a video proper, if ffmpeg has chosen a poster. */
+  get betterStream(): string | undefined {
+    if (!this.stream?.isPoster || !this.container.includes('mp4')) return undefined;
+    return [...this.descriptions].find(([, description]) => !parseStream(description).isPoster)?.[0];
+  }
 
   /** What went wrong with the video. A bad end counts only for a reader that has come to it. */
   damage(atEnd: boolean): string | undefined {
@@ -100,6 +111,7 @@ export class DecoderLog {
   }
 
   private complain(text: string): void {
+    if (this.isLanding) return;
     if (CUT_SHORT.test(text)) this.cutShort ??= text;
     else this.corruption ??= text;
   }

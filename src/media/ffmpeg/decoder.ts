@@ -29,8 +29,15 @@ const PIXEL_FORMATS: Record<string, [names: string, layout: RawFormat['layout'],
   RGB0: ['rgb48le', 'rgb', 16],
 };
 const FORMAT_NAMES = Object.values(PIXEL_FORMATS).map(([names]) => names);
-/** Equal ranges keep ffmpeg from touching the levels: its versions differ in when they would. */
-const FILTERS = `scale=in_range=tv:out_range=tv:flags=bicubic+accurate_rnd+full_chroma_int,format=${FORMAT_NAMES.join('|')}`;
+/**
+ * Equal ranges keep ffmpeg from touching the levels: its versions differ in when they would. The matrix is applied
+ * here, and from version 7 ffmpeg's scaler refuses one that it lacks.
+ */
+const FILTERS = [
+  'setparams=colorspace=unknown',
+  'scale=in_range=tv:out_range=tv:flags=bicubic+accurate_rnd+full_chroma_int',
+  `format=${FORMAT_NAMES.join('|')}`,
+];
 /** Decoders pad a frame before they compare it with their limit. */
 const MAX_PIXELS = (MAX_SIDE + 64) ** 2;
 const MAX_THREADS = 4;
@@ -43,6 +50,14 @@ export interface DecoderInput {
   stdin?: number | ((stdin: Writable) => Promise<void>);
   /** The input has times of our own making, which need no care. */
   timesAreSound?: boolean;
+  /** Give the times that the file states, and do not count from its start. */
+  keepsTimes?: boolean;
+  /** Jump to the stated time `keyFrame`, and give frames from the time `from` on. So many are `skipped` by that. */
+  seek?: { keyFrame: number; from: number; skipped: number };
+  /** The index of the stream, if it is not the first video. */
+  stream?: string;
+  /** Hold no frame back for the sake of speed. */
+  live?: boolean;
   frameLimit?: number;
   /** Give only frames that are this many seconds apart or more, and decode none that no other depends on. */
   spacing?: number;
@@ -62,18 +77,39 @@ export function decoderMemory({ width, height }: { width: number; height: number
 
 /** All but the output's format and name. */
 export function decoderArguments(input: DecoderInput, passthrough: string, threads: number): string[] {
-  const { spacing } = input;
-  const select = spacing ? `select='isnan(prev_selected_t)+gte(abs(t-prev_selected_t),${spacing})',` : '';
+  const { spacing, seek, live } = input;
+  const filters = [
+    seek ? [`select='gte(t,${seek.from})+not(isnan(prev_selected_t))'`] : [],
+    spacing ? [`select='isnan(prev_selected_t)+gte(abs(t-prev_selected_t),${spacing})'`] : [],
+    FILTERS,
+  ];
   return [
     spacing ? ['-skip_frame', 'noref'] : [],
+    seek ? ['-noaccurate_seek', '-seek_timestamp', '1', '-ss', seek.keyFrame.toFixed(6)] : [],
+    live ? ['-fpsprobesize', '0', '-analyzeduration', '1'] : [],
     ['-max_error_rate', '1', '-filter_threads', '1', '-protocol_whitelist', 'file,pipe'],
-    ['-threads', `${Math.min(threads, MAX_THREADS)}`, '-max_pixels', `${MAX_PIXELS}`, ...input.args],
+    ['-threads', `${live ? 1 : Math.min(threads, MAX_THREADS)}`, '-max_pixels', `${MAX_PIXELS}`, ...input.args],
     // A capital V leaves out cover art.
-    ['-map', '0:V:0', '-map_metadata', '-1', '-map_chapters', '-1', '-vf', select + FILTERS],
-    input.timesAreSound ? ['-copyts'] : [passthrough, 'passthrough'],
+    ['-map', `0:${input.stream ?? 'V:0'}`, '-map_metadata', '-1', '-map_chapters', '-1', '-vf', filters.flat().join()],
+    input.timesAreSound ? [] : [passthrough, 'passthrough'],
+    input.timesAreSound || input.keepsTimes || seek ? ['-copyts'] : [],
     input.frameLimit ? ['-frames:v', `${input.frameLimit}`] : [],
     ['-c:v', 'rawvideo', '-threads', '1', '-enc_time_base', '1:1000000'],
   ].flat();
+}
+
+/** The exact rate that ffmpeg guessed, unless the mean rate shows that it is only the finest spacing of the frames. */
+export function nominalRate({ stream, log }: Pick<Decoder, 'stream' | 'log'>): number | undefined {
+  const [exact, mean] = [stream.rate[0] / stream.rate[1], log.stream?.fps];
+  // No mean lies far above the finest spacing. For raw DV, ffmpeg states the rate of its clock there.
+  if (!mean || (exact > 0 && mean > 4 * exact)) return exact || undefined;
+  return Math.abs(exact - mean) <= 0.0051 ? exact : mean;
+}
+
+/** About how many frames the whole video has, if it states its length. */
+export function statedFrames(decoder: Pick<Decoder, 'stream' | 'log'>): number | undefined {
+  const { seconds } = decoder.log;
+  return seconds ? Math.max(1, Math.round(seconds * (nominalRate(decoder) ?? 0))) : undefined;
 }
 
 export function stoppedEarly(description: string): FormatError {
@@ -91,10 +127,11 @@ export function rawFormat({ tag, width, height }: NutStream, facts: StreamFacts)
   return { width, height, layout, sample: bits > 8 ? 'u16' : 'u8', white, limited, matrix: facts.matrix };
 }
 
-async function start(input: DecoderInput, passthrough: string, context: MediaContext): Promise<Decoder> {
+/** Starts ffmpeg with this name for its option that passes every frame through, and waits for the first. */
+export async function startDecoder(input: DecoderInput, passthrough: string, context: MediaContext): Promise<Decoder> {
   const { heap } = context.workspace;
   const { stdin = 'ignore' } = input;
-  const log = new DecoderLog();
+  const log = new DecoderLog(!!input.seek);
   const args = [...decoderArguments(input, passthrough, context.threads), ...OUTPUT];
   const ffmpeg = new FfmpegProcess(args, [typeof stdin === 'function' ? 'pipe' : stdin, 'pipe'], context, log.take);
   const { child } = ffmpeg;
@@ -140,7 +177,6 @@ async function start(input: DecoderInput, passthrough: string, context: MediaCon
   try {
     const first = await nut.nextFrame();
     if (!first) await finish('before');
-    if (!first && log.rejectsVsync && passthrough === '-vsync') return await start(input, '-fps_mode', context);
     await Promise.race([log.chosen, ffmpeg.ended]);
     if (!first || !log.stream) throw new UndecodableError(log.failure());
     const format = rawFormat(nut.stream, log.stream);
@@ -154,7 +190,9 @@ async function start(input: DecoderInput, passthrough: string, context: MediaCon
 
 /** Starts ffmpeg, and waits for its first frame. */
 export async function openDecoder(input: DecoderInput, context: MediaContext): Promise<Decoder> {
-  // Asking ffmpeg for its version costs a start. A file is tried with the old option instead, and again if need be.
+  const start = (passthrough: string): Promise<Decoder> => startDecoder(input, passthrough, context);
+  const ffmpeg = context.ffmpeg();
+  // What a pipe has sent cannot be sent again, so there is no second try.
   const oneTry = typeof input.stdin === 'function' && !input.timesAreSound;
-  return start(input, oneTry ? await context.ffmpeg().passthroughOption() : '-vsync', context);
+  return oneTry ? start(await ffmpeg.passthroughOption()) : ffmpeg.withPassthrough(start);
 }

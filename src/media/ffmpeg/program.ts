@@ -3,9 +3,11 @@ import { accessSync, chmodSync, constants, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, delimiter, resolve } from 'node:path';
 import { McurError } from '../../errors.js';
+import { UndecodableError } from '../faults.js';
 
 const REMEDY = 'install ffmpeg, or name a working one with --ffmpeg or MCUR_FFMPEG';
-const PACKAGED_ADVICE = 'using the packaged ffmpeg of 2018; a newer one on PATH is advisable, and reads more formats';
+const PACKAGED_ADVICE =
+  "using the packaged ffmpeg of 2018; put a newer one on PATH, such as Debian's, conda-forge's or Homebrew's";
 /** libavformat 59.27 came with ffmpeg 5.1, which renamed -vsync. */
 const FIRST_WITH_FPS_MODE = 59_027;
 
@@ -14,6 +16,8 @@ let advised = false;
 interface Release {
   version: string;
   hasFpsMode: boolean;
+  /** The options that it was built with, if it tells them. */
+  configuration?: string[];
 }
 
 /** An ffmpeg program. Nothing is run until something is asked of it. */
@@ -21,7 +25,11 @@ export class Ffmpeg {
   private release?: Promise<Release>;
   private banner?: Promise<string>;
 
-  constructor(readonly path: string) {}
+  /** `passthroughGuess` is the option to try before the version is known. */
+  constructor(
+    readonly path: string,
+    private passthroughGuess = '-fps_mode',
+  ) {}
 
   /** Costs nothing once a decoder has been started, since its banner is used. */
   async version(): Promise<string> {
@@ -31,6 +39,24 @@ export class Ffmpeg {
   /** The option that keeps frames from being dropped or repeated to fit a rate. */
   async passthroughOption(): Promise<string> {
     return (await this.identify()).hasFpsMode ? '-fps_mode' : '-vsync';
+  }
+
+  /** Asking for the version costs a start. So `start` is tried with the likely option, and again if that was wrong. */
+  async withPassthrough<Result>(start: (option: string) => Promise<Result>): Promise<Result> {
+    const guess = this.passthroughGuess;
+    try {
+      return await start(guess);
+    } catch (error) {
+      if (!(error instanceof UndecodableError)) throw error;
+      this.passthroughGuess = await this.passthroughOption();
+      if (this.passthroughGuess === guess) throw error;
+      return start(this.passthroughGuess);
+    }
+  }
+
+  /** Whether it was built with a library, such as `libx264`. One that does not tell is taken to have them all. */
+  async hasLibrary(name: string): Promise<boolean> {
+    return (await this.identify()).configuration?.includes(`--enable-${name}`) ?? true;
   }
 
   /** Takes the banner of a process that is starting, to spare a run of `ffmpeg -version`. */
@@ -60,7 +86,8 @@ function parseBanner(text: string): Release | undefined {
   const version = /ffmpeg version (\S+)/.exec(text);
   const library = /libavformat +(\d+)\. *(\d+)/.exec(text);
   if (!version) return undefined;
-  return { version: version[1], hasFpsMode: !!library && 1000 * +library[1] + +library[2] >= FIRST_WITH_FPS_MODE };
+  const hasFpsMode = !!library && 1000 * +library[1] + +library[2] >= FIRST_WITH_FPS_MODE;
+  return { version: version[1], hasFpsMode, configuration: /configuration:(.*)/.exec(text)?.[1].split(/\s+/) };
 }
 
 function isProgram(path: string): boolean {
@@ -109,5 +136,5 @@ export function findFfmpeg(flagPath?: string, warn?: (message: string) => void):
     advised = true;
     warn(PACKAGED_ADVICE);
   }
-  return new Ffmpeg(packaged);
+  return new Ffmpeg(packaged, '-vsync');
 }

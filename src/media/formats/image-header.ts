@@ -1,3 +1,5 @@
+import { isTurned } from './exif.js';
+
 /** An image that ffmpeg can decode in a series. */
 export interface ImageHeader {
   codec: string;
@@ -9,28 +11,14 @@ export interface ImageHeader {
 }
 
 const PNG_SIGNATURE = '\x89PNG\r\n\x1a\n';
-const ORIENTATION_TAG = 0x112;
 
 function header(codec: string, width: number, height: number, isGray: boolean, detail: string): ImageHeader {
   return { codec, width, height, isGray, kind: `${codec} ${width}x${height} ${detail}` };
 }
 
-function isTurned(exif: Buffer): boolean {
-  const little = exif[0] === 'I'.charCodeAt(0);
-  const read = (at: number, size: number): number => (little ? exif.readUIntLE(at, size) : exif.readUIntBE(at, size));
-  const directory = read(4, 4);
-  for (let entry = 0; entry < read(directory, 2); entry++) {
-    const at = directory + 2 + 12 * entry;
-    if (read(at, 2) === ORIENTATION_TAG) return read(at + 8, 2) > 1;
-  }
-  return false;
-}
-
 function jpegHeader(bytes: Buffer): ImageHeader | undefined {
   for (let at = 2; bytes[at] === 0xff; at += 2 + bytes.readUInt16BE(at + 2)) {
     const marker = bytes[at + 1];
-    if (marker === 0xe1 && bytes.toString('latin1', at + 4, at + 8) === 'Exif' && isTurned(bytes.subarray(at + 10)))
-      break;
     if (marker < 0xc0 || marker > 0xc2) continue;
     const components = bytes[at + 9];
     if ((components !== 1 && components !== 3) || bytes.lastIndexOf('\xff\xd9', undefined, 'latin1') < at) break;
@@ -49,8 +37,11 @@ function pngChunks(bytes: Buffer): string[] {
   return names;
 }
 
-export function isAnimatedPng(start: Buffer): boolean {
-  return start.toString('latin1', 0, 8) === PNG_SIGNATURE && pngChunks(start).includes('acTL');
+/** Whether an image is one that ffmpeg plays as a video: a GIF, an animated PNG or an animated AVIF. */
+export function isAnimation(start: Buffer): boolean {
+  const text = start.toString('latin1');
+  if (text.startsWith('ftyp', 4)) return text.slice(8, start.readUInt32BE(0)).includes('avis');
+  return text.startsWith('GIF8') || (text.startsWith(PNG_SIGNATURE) && pngChunks(start).includes('acTL'));
 }
 
 function pngHeader(bytes: Buffer): ImageHeader | undefined {
@@ -75,7 +66,7 @@ function netpbmHeader(bytes: Buffer): ImageHeader | undefined {
 export function parseImageHeader(bytes: Buffer): ImageHeader | undefined {
   const start = bytes.toString('latin1', 0, 8);
   try {
-    if (start.startsWith('\xff\xd8')) return jpegHeader(bytes);
+    if (start.startsWith('\xff\xd8')) return isTurned(bytes) ? undefined : jpegHeader(bytes);
     if (start === PNG_SIGNATURE) return pngHeader(bytes);
     return start.startsWith('BM') ? bmpHeader(bytes) : netpbmHeader(bytes);
   } catch (error) {

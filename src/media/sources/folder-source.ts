@@ -66,7 +66,7 @@ export async function openImages(list: ImageList, selection: Selection, context:
 
   async function readAlone(path: string): Promise<Still | undefined> {
     try {
-      return await decodeStill(path, context);
+      return await decodeStill(path, selection.channel, context);
     } catch (error) {
       const unreadable = error instanceof UndecodableError || (error as NodeJS.ErrnoException).syscall;
       if (files.length === 1 || !(unreadable || error instanceof FormatError)) throw error;
@@ -97,7 +97,7 @@ export async function openImages(list: ImageList, selection: Selection, context:
       if ((still.pageCount ?? 1) > 1 && !warnedOfPages) {
         warnedOfPages = true;
         context.warn(
-          `only the first of the ${still.pageCount} pages of ${path} is read; give a stack as an input of its own`,
+          `only the first of the ${still.pageCount} pages of ${path} is read; give stacks as inputs of their own, or with --join`,
         );
       }
       if (still.format.width !== width || still.format.height !== height) {
@@ -121,6 +121,7 @@ export async function openImages(list: ImageList, selection: Selection, context:
   return {
     format,
     count: files.length,
+    channels: first?.channels,
     firstFileNumber,
     frames: frames(format),
     damage,

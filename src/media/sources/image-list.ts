@@ -1,6 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
 import { fileError } from '../faults.js';
+import { findWrap } from './photo-order.js';
 
 export interface ImageFile {
   path: string;
@@ -14,9 +15,11 @@ export interface ImageList {
   numbered: boolean;
   /** Images with no number in their names, among many that have one. */
   unnumbered: string[];
+  /** The name after which a camera's counter started again. Later numbers count on from it. */
+  wrapsAfter?: string;
 }
 
-const IMAGE_NAME = /\.(png|jpe?g|jpe|jfif|bmp|tiff?|webp|avif|gif|p[bgpn]m|tga|jp2|dpx|exr)$/i;
+const IMAGE_NAME = /\.(png|jpe?g|jpe|jfif|bmp|tiff?|tf8|btf|webp|avif|gif|p[bgpn]m|tga|jp2|dpx|exr)$/i;
 const WILDCARD = /(%%|%\d*d|\*)/;
 const MAX_NUMBER = 2 ** 31 - 1;
 
@@ -29,7 +32,7 @@ export function isPattern(path: string): boolean {
 }
 
 /** Sorts as text does, with each run of digits taken as a number and letter case ignored. */
-function naturalOrder(names: string[]): string[] {
+export function naturalOrder(names: string[]): string[] {
   const keyOf = (name: string): string =>
     parse(name)
       .name.toLowerCase()
@@ -60,8 +63,17 @@ function list(folder: string, accepts: (name: string) => boolean): ImageList {
   const isSeries = 2 * withNumbers.length > names.length;
   const sorted = naturalOrder(isSeries ? withNumbers : names);
   const numbers = risingNumbers(sorted);
+  const files = sorted.map((name, index) => ({ path: join(folder, name), number: numbers?.[index] ?? index }));
+  const wrap =
+    numbers &&
+    findWrap(
+      files.map(({ path }) => path),
+      numbers,
+    );
+  const later = wrap ? files.splice(0, wrap.start).map((file) => ({ ...file, number: file.number + wrap.period })) : [];
   return {
-    files: sorted.map((name, index) => ({ path: join(folder, name), number: numbers?.[index] ?? index })),
+    files: files.concat(later),
+    wrapsAfter: wrap && sorted.at(-1),
     numbered: numbers !== undefined,
     unnumbered: isSeries ? names.filter((name) => !hasNumber(name)).sort() : [],
   };

@@ -1,4 +1,4 @@
-import { sampleCount, type RawFormat } from '../../frames/raw.js';
+import { type RawFormat, samplesIn } from '../../frames/raw.js';
 import { type ByteReader, FileReader } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
 import { checkSize, FormatError } from '../faults.js';
@@ -36,8 +36,7 @@ function describeClip(header: NpyHeader): Clip {
 /** Copies one frame's items, in the file's type and order, to raw samples. Alpha is left out. */
 function unpack({ header, format, channels }: Clip, items: Uint8Array, into: Uint8Array): void {
   const { width, height } = format;
-  const Samples = { u8: Uint8Array, u16: Uint16Array, f32: Float32Array }[format.sample];
-  const samples = new Samples(into.buffer as ArrayBuffer, into.byteOffset, sampleCount(format));
+  const samples = samplesIn(format, into);
   const numberAt = npyNumbers(header, items);
   const steps = header.fortranOrder ? [1, height, height * width] : [width * channels, channels, 1];
   const [down, across, deep] = steps.map((step) => step * header.itemBytes);

@@ -12,6 +12,14 @@ export interface RawFrame {
   load(into: Uint8Array): Promise<boolean>;
 }
 
+/** One of the inputs that are joined into a recording. */
+export interface Part {
+  path: string;
+  /** The number and the time that its first frame has in the whole. */
+  firstFrame: number;
+  startTime: number;
+}
+
 /** One kind of input. Selection, conversion and scaling are done for all kinds alike, in video-input.ts. */
 export interface RawSource {
   /** The frames of a folder may differ from it in all but their size. */
@@ -23,10 +31,16 @@ export interface RawSource {
   /** How many frames the whole input is likely to have. */
   count?: number;
   isHdr?: boolean;
+  /** How many channels a stack has, of which one is read. */
+  channels?: number;
+  /** A warning, which follows the input's name. */
+  notice?: string;
+  /** For joined inputs, those that have been reached. */
+  parts?: Part[];
   firstFileNumber?: number;
   /** See `FrameSource`. */
   isAtHand?: boolean;
-  /** Set for a coded video that no machine would keep decoded. A `spacing` pays only there. */
+  /** Set for a coded video with times: whether no machine would keep it decoded. A `spacing` pays only there. */
   isLong?: boolean;
   /** Frames that the selection leaves out may be missing. A frame need not be loaded. */
   frames: AsyncIterator<RawFrame>;

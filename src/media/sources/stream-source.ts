@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
@@ -17,8 +17,11 @@ import type { RawSource } from './raw-source.js';
 import { openVideo } from './video-source.js';
 import { openY4m } from './y4m-source.js';
 
-/** A file that is given as standard input can still be sought in under this name. */
-const STDIN_AS_FILE = ['-i', process.platform === 'win32' ? 'pipe:0' : 'file:/dev/stdin'];
+/** A file that is given as standard input can still be sought in. Windows has no name for it, so ffmpeg caches it. */
+const STDIN_AS_FILE =
+  process.platform === 'win32'
+    ? ['-protocol_whitelist', 'file,pipe,cache', '-read_ahead_limit', '-1', '-i', 'cache:pipe:0']
+    : ['-i', 'file:/dev/stdin'];
 
 /** The descriptor that an input names, if it names one. */
 export function inheritedDescriptor(input: string): number | undefined {
@@ -32,16 +35,17 @@ function openReader(input: string, context: MediaContext): ByteReader {
   const descriptor = inheritedDescriptor(input) ?? openSync(input, constants.O_RDONLY | constants.O_NONBLOCK);
   if (isatty(descriptor)) throw new FormatError('it is a terminal; pipe a video into it, or name a file');
   const stats = fstatSync(descriptor);
-  if (stats.isFIFO() || stats.isSocket()) return new PipeReader(descriptor, context);
-  return new FileReader(descriptor);
+  // On Windows, `isFIFO` is false for a pipe too.
+  const isPipe = !stats.isFile() && !stats.isDirectory() && !stats.isBlockDevice() && !stats.isCharacterDevice();
+  return isPipe ? new PipeReader(descriptor, context) : new FileReader(descriptor);
 }
 
-/** True for an MP4 or MOV whose frames come before its index, so that none can be decoded until the end. */
+/** True for an MP4 or MOV whose frames come before its index, or for an AVIF. ffmpeg has to seek in both. */
 async function hasLateIndex(reader: ByteReader): Promise<boolean> {
   for (let at = 0; at + 8 <= PEEK_LIMIT;) {
     const bytes = await reader.peek(at + 8);
     const box = bytes.toString('latin1', at + 4, at + 8);
-    if (!['ftyp', 'free', 'skip', 'wide', 'uuid'].includes(box)) return box === 'mdat';
+    if (!['ftyp', 'free', 'skip', 'wide', 'uuid'].includes(box)) return box === 'mdat' || box === 'meta';
     at += Math.max(8, bytes.readUInt32BE(at));
   }
   return false;
@@ -58,8 +62,15 @@ async function drain(reader: ByteReader, write: (bytes: Buffer) => Promise<void>
 async function openSpooled(reader: ByteReader, selection: Selection, context: MediaContext): Promise<RawSource> {
   const name = `a copy of the piped video in ${tmpdir()}`;
   const copy = await onFile('write', name, openNameless);
+  let size = 0;
+  // Writing by position leaves the descriptor at the start, where ffmpeg on macOS and Windows takes it over.
+  const append = (bytes: Buffer): void => {
+    for (let done = 0, count; done < bytes.length; done += count, size += count) {
+      count = writeSync(copy, bytes, done, bytes.length - done, size);
+    }
+  };
   try {
-    await drain(reader, (bytes) => onFile('write', name, () => writeFileSync(copy, bytes)));
+    await drain(reader, (bytes) => onFile('write', name, () => append(bytes)));
     return await openVideo({ args: STDIN_AS_FILE, stdin: copy }, selection, context);
   } finally {
     closeSync(copy);

@@ -12,26 +12,40 @@ export interface Codec {
   bytesPerPixel: number;
 }
 
-/** Pictures are BT.601 in every size, and say so, since players take untagged HD for BT.709. */
-const COLOUR_TAGS = '-color_range tv -colorspace smpte170m -color_primaries bt709 -color_trc bt709';
+/** The encoders for .mp4 and .mov, the best first. The last is part of every ffmpeg. */
+export const MOVIE_ENCODERS = ['libx264', 'libopenh264', 'mpeg4'] as const;
+export type MovieEncoder = (typeof MOVIE_ENCODERS)[number];
+
+/**
+ * Pictures are BT.601 in every size, and say so, since players take untagged HD for BT.709. Old versions of ffmpeg
+ * take the tags from the options, and new ones from the frames.
+ */
+const COLOUR_TAGS = [
+  '-vf setparams=range=tv:colorspace=smpte170m:color_primaries=bt709:color_trc=bt709',
+  '-color_range tv -colorspace smpte170m -color_primaries bt709 -color_trc bt709',
+].join(' ');
+
+/** FFV1 clears room for the worst case of a coded frame, which is nearly all of this. ffmpeg 7 takes the most. */
+const FFV1_BYTES = { gray: 175, rgb: 230 };
 
 /**
  * A background hardly moves and a foreground is mostly black, so a search for motion gains nothing. A fixed
  * quantiser keeps slow changes of light from being skipped, and a fine one for key frames keeps the texture.
  */
-function h264(container: Codec['container'], packing: Packing, quantiser = 20): Codec {
-  const quality = `-preset ultrafast -qp ${quantiser} -x264-params ipratio=3`;
-  const options = `-c:v libx264 ${quality} ${COLOUR_TAGS}`;
+function movie(encoder: MovieEncoder, container: Codec['container'], packing: Packing, quantiser = 20): Codec {
+  const quality = {
+    libx264: `-preset ultrafast -qp ${quantiser} -x264-params ipratio=3`,
+    libopenh264: `-b:v 200M -qmin ${quantiser - 8} -qmax ${quantiser - 8} -g 250`,
+    mpeg4: '-qmin 1 -q:v 1 -g 250',
+  }[encoder];
+  const options = `-c:v ${encoder} ${quality} ${COLOUR_TAGS}`;
   return { container, packing: { limited: true, ...packing }, options, bytesPerPixel: 24 };
 }
 
-/** Browsers play no lossless H.264. Levels beyond black and white take up the coding error, so it shows as exact. */
-const H264_MASK = h264('mp4', { layout: 'yuv420', even: true, limited: false }, 16);
-
 /** Colour is kept as RGB, so that every reader gets the bytes of the .npy and .png outputs. */
-function ffv1(layout: 'gray' | 'rgb', pixelFormat: string, bytesPerPixel: number): Codec {
+function ffv1(layout: 'gray' | 'rgb', pixelFormat: string): Codec {
   const options = `-c:v ffv1 -pix_fmt ${pixelFormat} -color_range pc`;
-  return { container: 'matroska', packing: { layout }, options, bytesPerPixel };
+  return { container: 'matroska', packing: { layout }, options, bytesPerPixel: FFV1_BYTES[layout] };
 }
 
 /** One-bit PNG frames take a tenth of FFV1's time, and no reader can mistake their range. */
@@ -42,14 +56,20 @@ const BILEVEL: Codec = {
   bytesPerPixel: 2,
 };
 
-export function chooseCodec(extension: EncodedExtension, { format, kind }: VideoSpec): Codec {
+export function chooseCodec(
+  extension: EncodedExtension,
+  { format, kind }: VideoSpec,
+  encoder: MovieEncoder = 'libx264',
+): Codec {
   const alpha = kind === 'foreground';
   switch (extension) {
     case '.mp4':
-      return kind === 'mask' ? H264_MASK : h264('mp4', { layout: 'yuv420', even: true });
+      if (kind !== 'mask') return movie(encoder, 'mp4', { layout: 'yuv420', even: true });
+      // Browsers play no lossless H.264. Levels beyond black and white take up the coding error, so it shows as exact.
+      return movie(encoder, 'mp4', { layout: 'yuv420', even: true, limited: false }, 16);
     case '.mkv':
       if (kind === 'mask') return BILEVEL;
-      return format.layout === 'gray' ? ffv1('gray', 'gray', 12) : ffv1('rgb', 'bgr0', 40);
+      return format.layout === 'gray' ? ffv1('gray', 'gray') : ffv1('rgb', 'bgr0');
     case '.webm': {
       const quality = kind === 'mask' ? '-lossless 1' : '-crf 12 -b:v 0';
       const speed = '-deadline realtime -cpu-used 8 -lag-in-frames 0 -auto-alt-ref 0 -row-mt 1';
@@ -62,8 +82,14 @@ export function chooseCodec(extension: EncodedExtension, { format, kind }: Video
       };
     }
     case '.mov':
-      if (kind === 'background')
-        return h264('mov', { layout: format.width % 2 || format.height % 2 ? 'yuv444' : 'yuv420' });
+      if (kind === 'background') {
+        const isOdd = format.width % 2 || format.height % 2;
+        return movie(
+          encoder,
+          'mov',
+          encoder === 'libx264' && isOdd ? { layout: 'yuv444' } : { layout: 'yuv420', even: true },
+        );
+      }
       return { container: 'mov', packing: { layout: 'rgb', alpha }, options: '-c:v qtrle', bytesPerPixel: 40 };
   }
 }

@@ -1,6 +1,6 @@
 import { McurError } from '../../errors.js';
 import type { MediaContext } from '../context.js';
-import { DISK_FULL, onFile } from '../faults.js';
+import { lackOfSpace, onFile } from '../faults.js';
 import { FfmpegProcess, type LogLine, send } from '../ffmpeg/process.js';
 import { nutFrameHeader, nutHeader } from '../formats/nut-writer.js';
 import { type Ratio, toRatio } from '../ratio.js';
@@ -59,7 +59,9 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
   const { width, height } = packer.format;
   if (width !== spec.format.width || height !== spec.format.height) {
     const sizes = `${spec.format.width}x${spec.format.height} to ${width}x${height}`;
-    context.warn(`${spec.kind}.mp4 is padded from ${sizes}, since H.264 needs an even size; .mkv keeps any size`);
+    context.warn(
+      `${spec.kind}.${codec.container} is padded from ${sizes}, since H.264 needs an even size; .mkv keeps any size`,
+    );
   }
   const isMovie = codec.container === 'mp4' || codec.container === 'mov';
   const rate = toRatio(spec.fps);
@@ -67,11 +69,12 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
   let ffmpeg: FfmpegProcess | undefined;
   let sending = Promise.resolve(true);
   let complaint: string | undefined;
+  let spaceFault: string | undefined;
   let aborted = false;
 
   function listen({ isError, text }: LogLine): void {
     if (!isError) return;
-    if (text.includes('No space left')) complaint = DISK_FULL;
+    spaceFault ??= lackOfSpace(text);
     complaint ??= `ffmpeg failed (${text.trim()}); check the folder, or choose another format or ffmpeg`;
   }
 
@@ -98,7 +101,8 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
     const { failed, killed, description } = await running.outcome();
     if (allSent && !failed && !complaint) return;
     const stopped = `ffmpeg ${description} while encoding it; check the limits on memory and file size, and run again`;
-    throw new McurError(`cannot write ${path}: ${killed ? stopped : (complaint ?? stopped)}`);
+    // From version 7 the exit status is the system's error number, and that of a full quota looks like a signal's.
+    throw new McurError(`cannot write ${path}: ${spaceFault ?? (killed ? stopped : (complaint ?? stopped))}`);
   }
 
   return {

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, writeFileSync, writeSync } from 'node:fs';
-import { ClosedPipeError, fileError, onFile } from '../faults.js';
+import { ClosedPipeError, fileError, isClosedPipe, onFile } from '../faults.js';
 import { send } from '../ffmpeg/process.js';
 
 /** Where uncompressed frames go. */
@@ -46,10 +46,9 @@ export function stdoutSink(signal?: AbortSignal): Sink {
           send(stdout, ...pieces).then(resolve, reject);
         });
       } catch (error) {
-        const closed = ['EPIPE', 'ECONNRESET', 'ERR_STREAM_DESTROYED'].includes(
-          (error as NodeJS.ErrnoException).code ?? '',
-        );
-        throw closed ? new ClosedPipeError('standard output was closed') : fileError('write', 'standard output', error);
+        throw isClosedPipe(error)
+          ? new ClosedPipeError('standard output was closed')
+          : fileError('write', 'standard output', error);
       } finally {
         signal?.removeEventListener('abort', onAbort);
       }

@@ -1,0 +1,102 @@
+// Seeking finds a time, and results need frame numbers. So the packets before the start are counted. That holds only
+// where each is one frame, which is checked against decoded frames at both ends.
+import { type MediaContext, remembered } from '../context.js';
+import { type DecoderInput, openDecoder } from '../ffmpeg/decoder.js';
+import { listPackets, type Packet } from '../ffmpeg/packet-list.js';
+import { hasReached, type Position } from '../selection.js';
+import type { RawFrame } from './raw-source.js';
+
+/** A start before this is decoded to. That is quicker than the two runs of ffmpeg that a seek takes. */
+const NEAR = { frame: 250, seconds: 10 };
+/** How many frames at the start must match their packets. */
+const CHECKED_FRAMES = 12;
+/** No codec stores a frame further than this from its place in time. */
+const MAX_REORDERING = 32;
+/** ffmpeg closes a longer gap in a transport stream, and then its times are not the stated ones. */
+const MAX_GAP_SECONDS = 10;
+const SAME_SECONDS = 0.000_002;
+/** Those with an index, or with times that can be searched. */
+const CONTAINERS = /mp4|matroska|avi|mpegts|flv|mxf|nut|^dv$/;
+/** Those without packets that show nothing, as VP8 has. */
+const CODECS =
+  /^(h264|hevc|vp9|av1|mpeg[124](video)?|mjpeg|prores|dnxhd|dvvideo|ffv1|ffvhuff|huffyuv|utvideo|png|rawvideo)$/;
+
+export interface Landing {
+  seek: NonNullable<DecoderInput['seek']>;
+  /** The time of the frame that it lands on: as the file states it, and from the first frame. */
+  stated: number;
+  time: number;
+  /** Set once the seek has given another frame. */
+  isMissed?: boolean;
+}
+
+/** The stated times of the first frames. Undefined for a video that cannot be sought in. */
+async function firstTimes(
+  input: DecoderInput,
+  context: MediaContext,
+): Promise<{ times: number[]; mayJump: boolean } | undefined> {
+  const decoder = await openDecoder({ args: input.args, keepsTimes: true, frameLimit: CHECKED_FRAMES }, context);
+  try {
+    const { container, stream } = decoder.log;
+    if (!CONTAINERS.test(container) || !CODECS.test(stream?.codec ?? '')) return undefined;
+    const times: number[] = [];
+    for (let step; !(step = await decoder.frames.next()).done;) times.push(step.value.time ?? NaN);
+    return { times, mayJump: container === 'mpegts' };
+  } finally {
+    await decoder.close();
+  }
+}
+
+async function plan(input: DecoderInput, start: Position, context: MediaContext): Promise<Landing | undefined> {
+  const head = await firstTimes(input, context);
+  if (!head) return undefined;
+  const [origin] = head.times;
+  const shown: number[] = [];
+  const keys: Packet[] = [];
+  let [previous, beyond, isSteady] = [NaN, 0, true];
+  const take = (packet: Packet): boolean => {
+    const gap = packet.decoded - previous;
+    if (gap < 0 || (head.mayJump && gap > MAX_GAP_SECONDS)) return (isSteady = false);
+    previous = packet.decoded;
+    if (packet.isKey) keys.push(packet);
+    // What comes before the first frame was cut off by an edit, or cannot be decoded.
+    if (packet.shown > origin - SAME_SECONDS) shown.push(packet.shown);
+    return !hasReached(start, shown.length - 1, packet.shown - origin) || ++beyond <= MAX_REORDERING;
+  };
+  if (!(await listPackets(input.args, take, context)) || !isSteady) return undefined;
+
+  const times = Float64Array.from(shown).sort();
+  const found = times.findIndex((time, index) => hasReached(start, index, time - origin));
+  const skipped = found < 0 ? times.length - 1 : found;
+  const matches = head.times.every((time, index) => Math.abs(time - times[index]) < SAME_SECONDS);
+  const repeats = times.some((time, index) => time - times[index - 1] < SAME_SECONDS);
+  const stated = times[skipped];
+  // A demuxer may land after the place that it is asked for, and an open group refers to the one before it.
+  const key = keys.filter((packet) => packet.shown <= stated).at(-2);
+  if (!matches || repeats || !key || skipped < CHECKED_FRAMES) return undefined;
+  const seek = { keyFrame: Math.max(0, key.shown), from: (times[skipped - 1] + stated) / 2, skipped };
+  return { seek, stated, time: stated - origin };
+}
+
+/** Where a decoder can start in order to give the frame at `start` first, or the last frame if there is no such. */
+export async function findLanding(
+  input: DecoderInput,
+  start: Position | undefined,
+  context: MediaContext,
+): Promise<Landing | undefined> {
+  if (!start || input.stdin !== undefined || hasReached(start, NEAR.frame - 1, NEAR.seconds - 1)) return undefined;
+  const landing = await remembered(context, ['landing', input.args, start], () => plan(input, start, context));
+  return landing?.isMissed ? undefined : landing;
+}
+
+/** The same frames, if the first is the one that was planned. Where only samples are decoded, a later one will do. */
+export async function landsOn(
+  { stated }: Landing,
+  frames: AsyncIterator<RawFrame>,
+  exactly: boolean,
+): Promise<AsyncIterator<RawFrame> | undefined> {
+  const first = await frames.next();
+  if (first.done || (exactly && Math.abs((first.value.time ?? NaN) - stated) >= SAME_SECONDS)) return undefined;
+  const held = [first];
+  return { next: async () => held.pop() ?? frames.next() };
+}
