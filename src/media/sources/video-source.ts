@@ -102,7 +102,9 @@ export async function openVideo(input: DecoderInput, selection: Selection, conte
     pixelAspect,
     fps,
     count,
-    notice: log.stream?.pixelFormat ? undefined : 'does not say at its start how its colours are coded, so they may be a little off',
+    notice: log.stream?.pixelFormat
+      ? undefined
+      : 'does not say at its start how its colours are coded, so they may be a little off',
     isLong: !isShortVideo((count ?? 0) * rawBytes(decoder.format)),
     frames: first > 0 || step > 1 ? renumbered(frames, first, step) : frames,
   };
