@@ -4,7 +4,8 @@ const DELAY_MILLISECONDS = 300;
 /**
  * The hot loops are in WebAssembly, and V8 would spend more on optimising the JavaScript around them than that
  * saves. This leaves it only what is very hot, and keeps its room for short-lived objects from growing with the
- * video's length. The library does not do it: the process is not its own.
+ * video's length. It spares about a tenth of the CPU time of a run, and nothing depends on it: other versions of Node
+ * go without. So does the library, since the process is not its own.
  */
 export function calmCompiler(): void {
   const calm = async (): Promise<void> =>

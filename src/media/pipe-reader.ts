@@ -16,7 +16,7 @@ export const PIPE_READER_BYTES = READ_AHEAD + 2 * CHUNK;
  */
 export class PipeReader implements ByteReader {
   private readonly heap: Heap;
-  private readonly socket: Socket;
+  private readonly socket: Readable;
   private block?: Uint8Array;
   private readonly backlog: number;
   /** The backlog's unread bytes, as addresses. */
@@ -40,9 +40,8 @@ export class PipeReader implements ByteReader {
     this.block = borrow(PIPE_READER_BYTES, context);
     this.start = this.end = this.backlog = this.block.byteOffset;
     const onread: OnReadOpts = { buffer: () => this.nextLanding(), callback: (count) => this.arrive(count) };
-    const origin = typeof pipe === 'number' ? { fd: pipe } : { handle: takeHandle(pipe) };
-    const options = { ...origin, readable: true, writable: false, onread };
-    this.socket = new Socket(options);
+    const quick = typeof pipe === 'number' ? readingSocket({ fd: pipe }, onread) : moveToSocket(pipe, onread);
+    this.socket = quick ?? (pipe as Readable).on('data', (chunk: Buffer) => this.copyIn(chunk));
     this.socket.on('error', (error) => (this.failure = error));
     this.socket.on('end', this.stop).on('close', this.stop);
     context.signal?.addEventListener('abort', this.stop);
@@ -110,6 +109,16 @@ export class PipeReader implements ByteReader {
     return this.missing > 0 || this.end - this.backlog < READ_AHEAD;
   }
 
+  /** The slower way in, for a stream that allocates its own chunks. */
+  private copyIn(chunk: Buffer): void {
+    let wantsMore = true;
+    for (let at = 0, count; at < chunk.length && !this.ended; at += count) {
+      count = chunk.copy(this.nextLanding(), 0, at);
+      wantsMore = this.arrive(count);
+    }
+    if (!wantsMore) this.socket.pause();
+  }
+
   private deliverBacklog(): void {
     const count = Math.min(this.missing, this.end - this.start);
     this.heap.kernels.copyBytes(this.target, this.start, count);
@@ -121,17 +130,26 @@ export class PipeReader implements ByteReader {
 }
 
 /** Throws away what a child that was spawned in this tick has written, once for each `resume`: waking costs time. */
-export function lazyDrain(pipe: Readable): Socket {
-  const onread: OnReadOpts = { buffer: Buffer.allocUnsafe(1 << 16), callback: () => false };
-  const options = { handle: takeHandle(pipe), readable: true, writable: false, onread };
-  return new Socket(options).on('error', () => {});
+export function lazyDrain(pipe: Readable): Readable {
+  const socket = moveToSocket(pipe, { buffer: Buffer.allocUnsafe(1 << 16), callback: () => false });
+  return (socket ?? pipe).on('error', () => {});
 }
 
-/** `spawn` has no `onread` option, so its pipe is moved to a socket that does. This halves the cost of reading. */
-function takeHandle(stream: Readable): unknown {
-  const owner = stream as Readable & { _handle: unknown };
+function readingSocket(origin: object, onread: OnReadOpts): Socket {
+  const options = { ...origin, readable: true, writable: false, onread };
+  return new Socket(options);
+}
+
+/**
+ * `spawn` has no `onread` option, so its pipe is moved to a socket that does, by way of Node's private `_handle`.
+ * That spares a tenth or more of the CPU time of a run whose frames come through a pipe. Undefined where Node has no
+ * such handle, and the stream is then read as usual.
+ */
+function moveToSocket(stream: Readable, onread: OnReadOpts): Socket | undefined {
+  const owner = stream as Readable & { _handle?: { useUserBuffer?: unknown } | null };
   const handle = owner._handle;
+  if (typeof handle?.useUserBuffer !== 'function') return undefined;
   owner._handle = null;
   stream.destroy();
-  return handle;
+  return readingSocket({ handle }, onread);
 }

@@ -1,12 +1,14 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, createWriteStream, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { frameBytes } from '../../dist/frames/picture.js';
 import { findFfmpeg } from '../../dist/media/ffmpeg/program.js';
 import { openInput } from '../../dist/media/input.js';
 import { openVideoWriter } from '../../dist/media/output.js';
+import { PipeReader } from '../../dist/media/pipe-reader.js';
 import {
   colourFrames,
   COUNT,
@@ -137,6 +139,18 @@ describe('finding ffmpeg', () => {
     },
   );
 
+  test.each(['.mp4', '.webm'])('this ffmpeg tags the colours of a %s', async (extension) => {
+    const [picture, path] = [colourFrames(1)[0], file(`tagged${extension}`)];
+    const writer = await openVideoWriter(
+      { path, extension },
+      { format: picture, fps: 25, kind: 'background' },
+      createContext(),
+    );
+    await writer.write(picture, { number: 0, time: 0 });
+    await writer.finish();
+    expect(String(spawnSync(program.path, ['-i', path]).stderr)).toContain('tv, smpte170m/bt709/bt709');
+  });
+
   test('a full quota is named, although its status looks like a signal', async () => {
     const failure = `echo '[error] Error writing trailer: Disk quota exceeded' >&2; exit 134`;
     const ffmpeg = findFfmpeg(
@@ -221,6 +235,18 @@ describe('pipes', () => {
     },
     20_000,
   );
+
+  test("a stream without Node's private handle is read all the same", async () => {
+    const bytes = Buffer.alloc(5_000_000).map((_, at) => (at * at) % 251);
+    const chunks = range(100).map((index) => bytes.subarray(50_000 * index, 50_000 * (index + 1)));
+    const reader = new PipeReader(Readable.from(chunks, { objectMode: false }), createContext());
+    expect((await reader.peek(7)).subarray(0, 7)).toEqual(bytes.subarray(0, 7));
+    await sleep(20);
+    const [into, pieces] = [workspace.heap.allocateBytes(333_333), []];
+    for (let count; (count = await reader.read(into)) > 0;) pieces.push(into.slice(0, count));
+    reader.close();
+    expect(Buffer.concat(pieces).equals(bytes)).toBe(true);
+  });
 
   test('a slow reader holds the decoder back, and loses nothing', async () => {
     const { ffmpeg, pid } = watched();

@@ -114,6 +114,12 @@ describe('any coding gives the same pictures', () => {
     expect([input.fps, distance(pictures) < 2]).toEqual([25, true]);
   });
 
+  test('floats that ffmpeg clips get a warning', async ({ skip }) => {
+    skip(!/ exr /.test(ffmpeg(['-encoders'])), 'this ffmpeg writes no EXR');
+    const { warnings } = await read(encode(file('floats.exr'), '', colourFrames(1)));
+    expect(warnings).toEqual([expect.stringContaining('ffmpeg clips to 0..1')]);
+  });
+
   test('Y4M is read without ffmpeg, even when it is scaled', async () => {
     const context = createContext({ ffmpeg: () => expect.unreachable() });
     const { pictures } = await read(encode(file('native.y4m'), '-pix_fmt yuv420p'), { scale: 0.5 }, context);

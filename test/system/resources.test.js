@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { writerMemory } from '../../dist/media/output.js';
 import {
   BIN,
   FFMPEG,
@@ -26,6 +27,14 @@ function residentKibibytes(pid) {
   }
 }
 
+async function peakMebibytes(cwd, flags) {
+  const { child, done } = start(cwd, flags);
+  let peak = 0;
+  const sampler = setInterval(() => (peak = Math.max(peak, residentKibibytes(child.pid) / 1024)), 25);
+  expect((await done.finally(() => clearInterval(sampler))).status).toBe(0);
+  return peak;
+}
+
 test('--max-memory holds for lossless 1080p: too low a limit is refused, and the one that is named is kept', async () => {
   const cwd = scratch();
   const source = ['-f', 'lavfi', '-i', 'testsrc2=s=1920x1080:d=1', '-c:v', 'libx264', '-preset', 'ultrafast'];
@@ -35,13 +44,15 @@ test('--max-memory holds for lossless 1080p: too low a limit is refused, and the
   expect(refused.status).toBe(1);
   const [, limit, amount, unit] = /needs about (([\d.]+)([MG]))/.exec(refused.lines[0]);
 
-  const { child, done } = start(cwd, [...flags, limit]);
-  let peak = 0;
-  const sampler = setInterval(() => (peak = Math.max(peak, residentKibibytes(child.pid) / 1024)), 25);
-  expect((await done.finally(() => clearInterval(sampler))).status).toBe(0);
+  const peak = await peakMebibytes(cwd, [...flags, limit]);
   console.log(`peak ${Math.round(peak)} MiB under --max-memory ${limit}`);
-  expect(peak).toBeGreaterThan(200);
   expect(peak).toBeLessThan(amount * (unit === 'G' ? 1024 : 1));
+
+  // The limit leaves the method room that a short clip does not use, so the encoders' own budget is checked too.
+  const encoders = peak - (await peakMebibytes(cwd, ['hd.mp4', '--emit', 'mask', '--max-memory', limit]));
+  const spec = { format: { width: 1920, height: 1080, layout: 'yuv420' }, fps: 25, kind: 'background' };
+  expect(encoders).toBeGreaterThan(100);
+  expect(encoders).toBeLessThan((2 * writerMemory('.mkv', spec, 1)) / 2 ** 20);
 });
 
 test('slurm.sh takes its share of more paths than a command line holds', async () => {

@@ -1,7 +1,6 @@
 // Lets a short video be read several times and decoded once. ffmpeg writes straight into a temporary file, which is
 // quicker than a pipe. It is only a cache: where it fails, a pipe takes over, with the same frames.
 import { close, closeSync, fstatSync } from 'node:fs';
-import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { rawBytes } from '../../frames/raw.js';
@@ -43,7 +42,7 @@ class Recording {
   readonly log: DecoderLog;
   readonly ffmpeg: FfmpegProcess;
   failedToWrite = false;
-  private readonly times?: Socket;
+  private readonly times?: Readable;
   private written = 0;
   private hasEnded = false;
   private wasStopped = false;

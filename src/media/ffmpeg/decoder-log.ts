@@ -22,6 +22,8 @@ const HARMLESS = [
   /\b(SEI|VUI)\b|APP fields|number of reference frames/,
   // A stream that was cut or joined at a key frame.
   /mmco: unref|co located POCs|non.?monoton/i,
+  // The cache that stands in for a file on Windows, when it is asked for its size.
+  /failed to seekback end/,
   // Oddities of an MP4's tables and of its other tracks.
   /timescale not set|missing mandatory atoms|Missing key frame|Cannot find an index entry|Referenced QT chapter/,
 ];

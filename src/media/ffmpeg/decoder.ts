@@ -112,6 +112,15 @@ export function statedFrames(decoder: Pick<Decoder, 'stream' | 'log'>): number |
   return seconds ? Math.max(1, Math.round(seconds * (nominalRate(decoder) ?? 0))) : undefined;
 }
 
+/** The warning for samples that do not come through as they are coded. */
+export function codingNotice({ log }: Decoder): string | undefined {
+  const pixelFormat = log.stream?.pixelFormat;
+  if (!pixelFormat) return 'does not say at its start how its colours are coded, so they may be a little off';
+  return /f(16|32)/.test(pixelFormat)
+    ? 'has floats, which ffmpeg clips to 0..1; save others as TIFF or .npy'
+    : undefined;
+}
+
 export function stoppedEarly(description: string): FormatError {
   return new FormatError(`ffmpeg ${description} while decoding it; check the memory limit, and run again`);
 }

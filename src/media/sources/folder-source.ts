@@ -122,6 +122,7 @@ export async function openImages(list: ImageList, selection: Selection, context:
     format,
     count: files.length,
     channels: first?.channels,
+    notice: first?.notice,
     firstFileNumber,
     frames: frames(format),
     damage,

@@ -2,7 +2,14 @@ import { rawBytes } from '../../frames/raw.js';
 import type { MediaContext } from '../context.js';
 import { FormatError, UndecodableError } from '../faults.js';
 import { isShortVideo } from '../ffmpeg/decoded-copy.js';
-import { type Decoder, type DecoderInput, nominalRate, openDecoder, statedFrames } from '../ffmpeg/decoder.js';
+import {
+  codingNotice,
+  type Decoder,
+  type DecoderInput,
+  nominalRate,
+  openDecoder,
+  statedFrames,
+} from '../ffmpeg/decoder.js';
 import { DEFAULT_FPS, type Selection, usableSpacing } from '../selection.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 import { findLanding, type Landing, landsOn } from './seek.js';
@@ -102,9 +109,7 @@ export async function openVideo(input: DecoderInput, selection: Selection, conte
     pixelAspect,
     fps,
     count,
-    notice: log.stream?.pixelFormat
-      ? undefined
-      : 'does not say at its start how its colours are coded, so they may be a little off',
+    notice: codingNotice(decoder),
     isLong: !isShortVideo((count ?? 0) * rawBytes(decoder.format)),
     frames: first > 0 || step > 1 ? renumbered(frames, first, step) : frames,
   };
