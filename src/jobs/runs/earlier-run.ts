@@ -34,8 +34,9 @@ export function realPath(path: string): string {
 /** The files that an input consists of. Undefined for a pipe or a device, whose content cannot be told. */
 function filesOf(input: string): string[] | undefined {
   if (!frameFolder(input)) return statSync(input).isFile() ? [input] : undefined;
-  if (existsSync(join(input, RECORD_FILE))) return [join(input, RECORD_FILE)];
-  return (existsSync(input) ? listFolder(input) : listPattern(input)).files.map(({ path }) => path);
+  const images = (existsSync(input) ? listFolder(input) : listPattern(input)).files.map(({ path }) => path);
+  // A run that serves as a plate may hold no image.
+  return readRunRecord(input) ? [...images, join(input, RECORD_FILE)] : images;
 }
 
 function fingerprint(input: string, folder: string): Fingerprint | undefined {
