@@ -15,14 +15,16 @@ function primeUpTo(most: number): number {
 
 /** Reads about one frame in `stride`, and keeps half of them whenever there are too many. */
 async function readSamples(reopen: Reopen, pool: FramePool, request: SampleRequest, stride: number): Promise<Frame[]> {
-  const { first, span, most } = request;
+  const { first, span, most, accepts, mostMisses } = request;
   const source = await reopen(first, stride);
   let kept: Frame[] = [];
   try {
-    for (let index = 0, thinning = 1; index * stride < span; index++) {
+    for (let index = 0, thinning = 1, misses = 0; index * stride < span && misses < mostMisses; index++) {
       const frame = await pool.read(source, first.index + index * stride);
       if (!frame) break;
-      if (index % thinning === 0) kept.push(frame);
+      const isDue = index % thinning === 0;
+      if (isDue) misses = accepts(frame) ? 0 : misses + 1;
+      if (isDue && misses === 0) kept.push(frame);
       else pool.release([frame]);
       if (kept.length < most) continue;
       pool.release(kept.filter((_, at) => at % 2 === 1));
@@ -47,7 +49,7 @@ export async function takeSamples(
 ): Promise<Frame[]> {
   const { first, span, count, most } = request;
   const gap = primeUpTo(Math.floor(Math.min(expectedFrames - first.index, span) / count));
-  // A file may be far shorter than it says. A pass that assumes nothing then finds what there is, or what is wrong.
+  // A shot may be short, and a file shorter than it says. A pass that assumes nothing then finds what there is.
   const planned = await readSamples(reopen, pool, request, gap).catch(() => []);
   if (2 * planned.length >= Math.min(count, most - 1)) return planned;
   pool.release(planned);

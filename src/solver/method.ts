@@ -63,6 +63,9 @@ export interface SampleRequest {
   span: number;
   count: number;
   most: number;
+  /** Whether a frame will do. Sampling ends once `mostMisses` in a row would not. */
+  accepts(frame: Frame): boolean;
+  mostMisses: number;
 }
 
 /** Lends frames that lie ahead to `use`. */

@@ -1,21 +1,35 @@
 import { type FrameFormat, frameBytes, type Picture } from '../../frames/picture.js';
 import type { Heap } from '../../kernels/heap.js';
 import type { Wanted } from '../method.js';
-import type { Grid } from './image/grid.js';
-import { isStill, type Planes, scaleShift, shiftPlanes, writeFrame } from './image/planes.js';
 import { relight, type Sample } from './illumination/light-map.js';
+import type { Grid } from './image/grid.js';
+import { type Planes, sizeAfter, temporaryPlanes, warpPlanes, writeFrame } from './image/planes.js';
+import { halvedPose, invert, isStill, type Pose } from './image/pose.js';
 
-/** One frame's background, as a temporary: the plate in that frame's light, moved to where the camera was. The plate may have been halved. */
+/** Planes in the plate's coordinates, as the frame with this pose sees them. Both are halved so many times. */
+export function inFrame(
+  heap: Heap,
+  grid: Grid,
+  planes: Planes,
+  pose: Pose,
+  halvings: number,
+  outside?: number,
+): Planes {
+  if (isStill(pose) && !grid.isCanvas) return planes;
+  const into = temporaryPlanes(heap, sizeAfter({ ...grid.format, channels: planes.channels }, halvings));
+  return warpPlanes(heap, planes, halvedPose(invert(pose), halvings), into, { outside });
+}
+
+/** One frame's background, as a temporary: the plate in that frame's light, from where the camera was. */
 export function drawBackground(
   heap: Heap,
   grid: Grid,
   plate: Planes,
-  { logGains, shift }: Omit<Sample, 'frame'>,
+  { logGains, pose }: Pick<Sample, 'logGains' | 'pose'>,
   halvings = 0,
 ): Planes {
   const lit = relight(heap, grid, { planes: plate, firstRow: 0, cell: grid.cell >> halvings }, logGains, 1);
-  const back = scaleShift(shift, -(2 ** -halvings));
-  return isStill(back) ? lit : shiftPlanes(heap, lit, back);
+  return inFrame(heap, grid, lit, pose, halvings);
 }
 
 export function backgroundFormat({ width, height, layout }: FrameFormat, wanted: Wanted['background']): FrameFormat {

@@ -1,31 +1,40 @@
 // What each stage adds to a frame on its way.
+import type { ShotMark } from '../method.js';
 import type { Frame } from '../stage.js';
 import type { View } from './background/view.js';
 import type { LightFactors } from './illumination/factors.js';
-import type { Shift } from './image/planes.js';
 import type { LitSample } from './illumination/light-map.js';
+import type { Pose } from './image/pose.js';
+import type { Label } from './shots/cuts.js';
 
+/** Its attachment holds its thumbnail. */
+export interface ShotFrame extends Frame, Omit<Label, 'view'> {
+  shot: ShotMark;
+}
+
+/** From here on, the frames of a batch share one view. */
 export interface ViewFrame extends Frame {
-  view: View;
+  shot: ShotMark;
+  /** Undefined for a blank frame. */
+  view?: View;
+  /** From the view's plate to the frame. It is a guess until the frame is registered. */
+  pose: Pose;
+  /** Nothing in it is foreground, since nothing can be told yet. */
+  muted?: boolean;
+  unreliable?: boolean;
 }
 
-/** Its attachment holds its thumbnail, in the plate's coordinates. */
-export interface RegisteredFrame extends ViewFrame {
-  shift: Shift;
-}
-
-/** Frames that share one *_M-CUR. */
+/** Frames that share one *_M-CUR of the light. */
 export interface LightWindow {
-  /** How many of its first frames also belong to the window before. */
-  overlap: number;
-  shifts: Shift[];
+  /** Its first frame's index. Those that also belong to the window before fade in. */
+  first: number;
+  poses: Pose[];
   channels: LightFactors[];
 }
 
-export interface LitFrame extends RegisteredFrame {
-  sample: LitSample;
-  /** The window that begins with it. */
-  window?: LightWindow;
-  /** No frame of its view follows. */
-  isLast: boolean;
+export interface LitFrame extends ViewFrame {
+  /** Undefined for a blank frame. */
+  sample?: LitSample;
+  /** The windows that have become known with this frame. */
+  windows?: LightWindow[];
 }

@@ -1,30 +1,37 @@
-// The default method: log(X + c) ≈ log(plate + c) + g(t) + L, where L is a robust *_M-CUR. docs/method.md explains it.
+// The default method, as the list of its stages. docs/method.md explains each.
 import { Recycler } from '../../kernels/arena.js';
 import type { Method, Separator, SolveJob } from '../method.js';
 import { Chain } from '../stage.js';
 import { ViewLearning } from './background/learning.js';
-import { modelUpdates } from './background/update-stage.js';
-import { cameraWatch } from './camera-watch.js';
-import { planesToPicture } from './draw.js';
+import { LiveLearning } from './background/live-learning.js';
+import { liveModelUpdates, modelUpdates } from './background/update-stage.js';
+import { ViewStore } from './background/view-store.js';
+import { LiveIllumination } from './illumination/live-stage.js';
 import { Illumination } from './illumination/stage.js';
 import { gridFor } from './image/grid.js';
 import { planesBytes } from './image/planes.js';
-import { ModelRecorder, renderModel } from './model.js';
+import { ModelRecorder } from './model/recorder.js';
+import { renderModel } from './model/render.js';
 import { planRun } from './plan.js';
 import { registration } from './registration/stage.js';
+import { reliabilityWarning } from './reliability.js';
 import { Segmentation } from './segmentation/stage.js';
+import { Shots } from './shots/stage.js';
 
 function start(job: SolveJob): Separator {
-  const { heap } = job.workspace;
+  const { live } = job.settings;
   const grid = gridFor(job.format);
   const plan = planRun(job, grid);
-  const learning = new ViewLearning(job, grid, plan, new Recycler(heap));
-  const stages = new Chain(learning)
-    .add(registration(job, grid))
-    .add(new Illumination(job, grid, plan))
-    .add(cameraWatch(job, grid))
-    .add(modelUpdates(job))
-    .add(new ModelRecorder(job, grid))
+  const views = new ViewStore(job, grid, plan, new Recycler(job.workspace.heap));
+  const shots = new Shots(job, grid, plan);
+  const recorder = new ModelRecorder(job, grid);
+  const stages = new Chain(shots)
+    .add(live ? new LiveLearning(job, grid, plan, views) : new ViewLearning(job, grid, plan, views))
+    .add(reliabilityWarning(job))
+    .add(registration(job))
+    .add(live ? new LiveIllumination(job, grid, plan) : new Illumination(job, grid, plan))
+    .add(live ? liveModelUpdates(job, grid, plan) : modelUpdates(job))
+    .add(recorder)
     .add(new Segmentation(job, grid, plan.batchSize));
   return {
     stages,
@@ -32,9 +39,8 @@ function start(job: SolveJob): Separator {
     batchSize: plan.batchSize,
     readAhead: plan.readAhead,
     async finish() {
-      const plate = planesToPicture(heap, grid, learning.view!.update.lastingPlate());
-      await job.savePlate?.(0, plate);
-      return { plate, modelFormat: 1, ampleMemory: plan.ampleMemory };
+      const { plate, panorama } = (await views.finish()) ?? { plate: shots.firstFrame!, panorama: undefined };
+      return { plate, panorama, modelFormat: recorder.format, ampleMemory: plan.ampleMemory };
     },
   };
 }

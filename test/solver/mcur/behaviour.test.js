@@ -201,15 +201,11 @@ describe('the camera', () => {
     expect(result.warnings).toEqual([]);
   });
 
-  test('may not pan', async () => {
-    const { warnings } = await run(reframe(street, 40, (index) => [index - 30, 0]));
-    expect(warnings.join()).toMatch(/pans/);
-  });
-
-  test('may not cut', async () => {
-    const shots = street.shots.map(({ input }, index) => ({ input: index < 40 ? input : input.toReversed() }));
-    const { warnings } = await run({ ...street, shots });
-    expect(warnings).toEqual([expect.stringMatching(/the scene cuts.* at frame 40/)]);
+  test('may pan', async () => {
+    const scene = reframe(street, 40, (index) => [index - 30, 0]);
+    const result = await run(scene);
+    expect(maskScores(scene, result).f).toBeGreaterThan(0.85);
+    expect(result.warnings).toEqual([]);
   });
 });
 

@@ -218,3 +218,14 @@ export function blendNoise(noise: usize, fresh: usize, count: i32): void {
     storeUpTo(noise + at, v128.bitselect(old, known, i8x16.eq(next, unknown)), count - at);
   }
 }
+
+/** Of the `count` samples chosen for each cell, keeps those that are `seen` too. Where that leaves none, takes all seen. */
+export function narrowChoice(chosen: usize, seen: usize, cells: i32, count: i32): void {
+  for (let cell = 0; cell < cells; cell++) {
+    let any = 0;
+    for (let at = cell; at < count * cells; at += cells) any |= load<u8>(chosen + at) & load<u8>(seen + at);
+    for (let at = cell; at < count * cells; at += cells) {
+      store<u8>(chosen + at, load<u8>(seen + at) & (any ? load<u8>(chosen + at) : 255));
+    }
+  }
+}

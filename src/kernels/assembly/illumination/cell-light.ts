@@ -106,3 +106,43 @@ export function measureCells(
     }
   }
 }
+
+/**
+ * Gives a huge misfit to each cell in which a quarter of the frame's pixels are at `white` or above in some channel
+ * where the plate's are not, since they say only that the light is at least so bright. Gives the number of such cells.
+ */
+export function hideClippedCells(
+  frame: usize,
+  plate: usize,
+  columns: i32,
+  rows: i32,
+  channels: i32,
+  white: u8,
+  misfits: usize,
+): i32 {
+  const width = 4 * columns;
+  const limit = i8x16.splat(white);
+  let count = 0;
+  for (let row = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column += 4) {
+      let clipped = i8x16.splat(0);
+      for (let line = 0; line < 4; line++) {
+        let any = i8x16.splat(0);
+        for (let channel = 0; channel < channels; channel++) {
+          const at = (4 * (channel * rows + row) + line) * width + 4 * column;
+          const isWhite = i8x16.ge_u(v128.load(frame + at), limit);
+          any = v128.or(any, v128.andnot(isWhite, i8x16.ge_u(v128.load(plate + at), limit)));
+        }
+        clipped = i8x16.sub(clipped, any);
+      }
+      if (!v128.any_true(clipped)) continue;
+      const lanes = i32x4.bitmask(i32x4.gt_s(sumQuads(clipped), i32x4.splat(3)));
+      for (let lane = 0; lane < min(4, columns - column); lane++) {
+        if (((lanes >> lane) & 1) == 0) continue;
+        store<f32>(misfits + 4 * (row * columns + column + lane), 1000);
+        count++;
+      }
+    }
+  }
+  return count;
+}

@@ -1,5 +1,6 @@
 import { type Address, type Heap } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
+import type { Sample } from '../illumination/light-map.js';
 import type { Grid } from '../image/grid.js';
 import {
   halfSize,
@@ -12,7 +13,7 @@ import {
   temporaryPlanes,
   writeFrame,
 } from '../image/planes.js';
-import { type Choice, evenRows, type Sample } from './samples.js';
+import { type Choice, evenRows } from './samples.js';
 
 /** A pixel's noise is the distance from the plate within which this share of its samples lie. */
 const NOISE_QUANTILE = 0.8;

@@ -46,7 +46,7 @@ function takeModes(heap: Heap, grid: Grid, stack: Stack, tolerance: number, vote
   heap.kernels.mostVoted(votes, cells, count, samples.byteOffset, support.byteOffset);
   heap.scope(() => {
     const modes = piece(heap, stack, (cell) => samples[cell], cells, temporaryPlanes(heap, grid.thumbnail));
-    cellDistances(heap, grid, modes, shiftPlanes(heap, modes, { x: 16, y: 16 }), texture.byteOffset);
+    cellDistances(heap, grid, modes, shiftPlanes(heap, modes, 16, 16), texture.byteOffset);
     const distances = heap.temporary(4 * cells);
     for (let sample = 0; sample < count; sample++) {
       cellDistances(heap, grid, member(stack, sample), modes, distances);

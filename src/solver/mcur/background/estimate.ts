@@ -1,19 +1,20 @@
-import type { Allocator } from '../../../kernels/arena.js';
 import { addressOf } from '../../../frames/convert.js';
 import type { Picture } from '../../../frames/picture.js';
+import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import type { SolveJob } from '../../method.js';
 import type { Grid } from '../image/grid.js';
-import { allocatePlanes, copyPlanes, inLayout, type Planes, readRows, temporaryPlanes } from '../image/planes.js';
+import { allocatePlanes, copyPlanes, type Planes, readRows, temporaryPlanes } from '../image/planes.js';
+import { allocateReference, lumaOf, takeReference } from '../registration/align.js';
+import type { Unregistered } from '../registration/batch.js';
 import { updateMargins } from '../segmentation/margins.js';
-import { edgeBytes, shiftReference } from '../registration/shift.js';
 import { bandCount, composeBand } from './compose.js';
-import { ALIKE, chooseNear, measureScales, ROUGHLY_ALIKE, type Scales } from './nearness.js';
 import { mostAgreed } from './consensus.js';
-import { removeGhosts, GHOST_TESTS } from './ghosts.js';
+import { GHOST_TESTS, removeGhosts } from './ghosts.js';
+import { ALIKE, chooseNear, measureScales, type Nearness, ROUGHLY_ALIKE, type Scales } from './nearness.js';
 import { medianThumbnail, member } from './samples.js';
-import { allocateNoise, describePlate, type Scene, withMasking } from './scene.js';
-import { SampleSet } from './sampling.js';
+import { SampleSet, usableSamples } from './sampling.js';
+import { describePlate, type Scene } from './scene.js';
 
 /** The share of the samples for which a mode must last to challenge the plate in each test. */
 const CHALLENGES = [
@@ -31,6 +32,11 @@ function polish(heap: Heap, grid: Grid, sampled: SampleSet, scales: Scales, guid
     const lag = Math.max(1, Math.round(even.count * share));
     return { lag, test: { ...test, lightChange: sampled.lightChange(lag) }, isLasting: test === GHOST_TESTS.lasting };
   });
+  // Water never agrees with itself, so a plain hull that drifts by outvotes it. The median has the fainter outline then.
+  heap.scope(() => {
+    const median = medianThumbnail(heap, grid, even, sampled.seen, temporaryPlanes(heap, guide));
+    removeGhosts(heap, guide, guide, median, median, scales, { ...GHOST_TESTS.late, lightChange: 0 });
+  });
   const whole = copyPlanes(heap, guide, temporaryPlanes(heap, guide));
   for (let sweep = 0, changed = true; changed && sweep < GHOST_SWEEPS; sweep++) {
     changed = false;
@@ -45,75 +51,100 @@ function polish(heap: Heap, grid: Grid, sampled: SampleSet, scales: Scales, guid
   }
 }
 
-/** A thumbnail of the empty scene, from the sampled alone. */
+/** A thumbnail of the empty scene, from the samples alone. */
 async function findGuide(
   heap: Heap,
   scratch: Allocator,
   grid: Grid,
   sampled: SampleSet,
 ): Promise<{ guide: Planes; scales: Scales }> {
-  const typical = sampled.mostTypical();
-  const luma = scratch.allocate(grid.full.width * grid.full.height);
-  heap.scope(() =>
-    heap.kernels.copyBytes(
-      luma,
-      inLayout(heap, grid.format, typical.frame, 'gray'),
-      grid.full.width * grid.full.height,
-    ),
-  );
-  await sampled.register(shiftReference(heap, grid, luma, typical.thumbnail, scratch.allocate(edgeBytes(grid))), true);
+  let typical: Planes;
+  if (grid.isCanvas) typical = sampled.median(allocatePlanes(scratch, grid.thumbnail));
+  else {
+    const { frame, thumbnail } = sampled.mostTypical();
+    const room = allocateReference(scratch, grid);
+    await sampled.register(
+      heap.scope(() => takeReference(heap, grid, room, lumaOf(heap, grid, frame), thumbnail)),
+      true,
+    );
+    typical = thumbnail;
+  }
 
   const guide = allocatePlanes(scratch, grid.thumbnail);
-  sampled.evenOut(typical.thumbnail, true);
-  const scales = measureScales(heap, grid, sampled.even, typical.thumbnail);
+  await sampled.evenOut(typical, true);
+  const scales = measureScales(heap, grid, sampled.even, typical);
   mostAgreed(heap, grid, sampled.even, scales, guide);
   heap.scope(() => polish(heap, grid, sampled, scales, guide));
   // Whatever stood in the typical sample hid the light there. The guide hides nothing.
-  sampled.evenOut(guide, true);
+  await sampled.evenOut(guide, true);
   heap.scope(() => polish(heap, grid, sampled, scales, guide));
   return { guide, scales };
 }
 
 async function adoptPlate(
   heap: Heap,
-  scratch: Allocator,
-  grid: Grid,
   sampled: SampleSet,
-  given: Picture,
-  plate: Planes,
+  { grid, reference, thumbnail }: Scene,
 ): Promise<{ guide: Planes; scales: Scales }> {
-  heap.scope(() => copyPlanes(heap, readRows(heap, given, addressOf(given.data, heap), 0, given.height), plate));
-  const { thumbnail, landmarks } = describePlate(heap, scratch, grid, plate, 0);
-  await sampled.register(landmarks, false);
-  sampled.evenOut(thumbnail, false);
+  await sampled.register(reference, false);
+  await sampled.evenOut(thumbnail, false);
   return { guide: thumbnail, scales: measureScales(heap, grid, sampled.even, thumbnail) };
+}
+
+/** Counts the samples that saw each cell. A cell that none saw takes them all, and so gets their nearest edges. */
+function countSightings(heap: Heap, { cells }: Grid, { seen, samples }: SampleSet, memory: Allocator): Address {
+  const counts = heap.u8(memory.allocate(cells), cells);
+  const marks = heap.u8(seen, samples.length * cells);
+  for (let at = 0; at < marks.length; at++) counts[at % cells] += marks[at] & 1;
+  for (let at = 0; at < marks.length; at++) if (counts[at % cells] === 0) marks[at] = 255;
+  return counts.byteOffset;
+}
+
+export interface Estimating {
+  /** Where the scene lives, and where what is needed only meanwhile does. */
+  arena: Allocator;
+  scratch: Allocator;
+  /** The user's plate. */
+  given?: Picture;
 }
 
 /** The scene behind `frames`, or the user's plate, and how much each of its pixels varies in them. */
 export async function estimateScene(
   job: SolveJob,
   grid: Grid,
-  frames: Address[],
-  batchSize: number,
-  { arena, scratch }: Record<'arena' | 'scratch', Allocator>,
-): Promise<{ scene: Scene; texture: number }> {
+  frames: Unregistered[],
+  { arena, scratch, given }: Estimating,
+): Promise<Scene> {
   const { workspace, settings, signal } = job;
   const { heap } = workspace;
   const plate = allocatePlanes(arena, grid.full);
-  const sampled = new SampleSet(job, grid, frames, batchSize, scratch);
-  await sampled.reduce();
-  const { guide, scales } = await (settings.plate
-    ? adoptPlate(heap, scratch, grid, sampled, settings.plate, plate)
-    : findGuide(heap, scratch, grid, sampled));
+  if (given)
+    heap.scope(() => copyPlanes(heap, readRows(heap, given, addressOf(given.data, heap), 0, given.height), plate));
+  const start = describePlate(heap, arena, grid, plate, 0);
+  const sampled = new SampleSet(job, grid, usableSamples(heap, grid, frames), scratch);
+  const { guide, scales } = await (given ? adoptPlate(heap, sampled, start) : findGuide(heap, scratch, grid, sampled));
+  const sightings = grid.isCanvas ? countSightings(heap, grid, sampled, arena) : undefined;
 
-  const near = (nearness: typeof ALIKE): Address =>
-    chooseNear(heap, grid, sampled.even, guide, scales, nearness, scratch.allocate(frames.length * grid.cells));
-  const choice = settings.plate ? undefined : near(ALIKE);
-  const noise = job.wanted.mask ? { maps: allocateNoise(arena, grid), choice: near(ROUGHLY_ALIKE) } : undefined;
-  await workspace.map(composeBand, { grid, samples: sampled.samples, choice, plate, noise }, bandCount(grid), signal);
-  const scene = describePlate(heap, arena, grid, plate, scales.tolerance);
-  if (!noise) return { scene, texture: sampled.texture };
-  const masked = withMasking(heap, arena, grid, scene, noise.maps);
-  updateMargins(heap, noise.maps, settings.threshold, masked.masking.margins);
-  return { scene: masked, texture: sampled.texture };
+  const { samples, even, seen } = sampled;
+  const near = (nearness: Nearness): Address => {
+    const choice = chooseNear(heap, grid, even, guide, scales, nearness, scratch.allocate(samples.length * grid.cells));
+    if (grid.isCanvas) heap.kernels.narrowChoice(choice, seen, grid.cells, samples.length);
+    return choice;
+  };
+  const composition = {
+    grid,
+    samples,
+    plate,
+    choice: given ? undefined : near(ALIKE),
+    noise: { maps: start.noise, choice: near(ROUGHLY_ALIKE) },
+  };
+  await workspace.map(composeBand, composition, bandCount(grid), signal);
+  const scene = {
+    ...describePlate(heap, arena, grid, plate, scales.tolerance, start),
+    sightings,
+    explained: sampled.explained,
+    isGiven: given !== undefined,
+  };
+  updateMargins(heap, scene, settings.threshold);
+  return scene;
 }

@@ -2,6 +2,7 @@
 // differs from its surroundings all along its edge, and the scene behind it continues them.
 import type { Heap } from '../../../kernels/heap.js';
 import { findRegions, type Regions, sumOverRegions } from '../../regions.js';
+import { type Grid, THUMBNAIL_CELL } from '../image/grid.js';
 import { close } from '../image/morphology.js';
 import { planeAddress, type Planes } from '../image/planes.js';
 import type { Scales } from './nearness.js';
@@ -17,7 +18,7 @@ const STILLNESS = 0.8;
 const DRIFT_PER_LIGHT_CHANGE = 5;
 const MOST_DRIFT = 0.1;
 /** The fewest steps across an outline that make a verdict. */
-const SHORTEST_OUTLINE = 16;
+const SHORTEST_OUTLINE = 6;
 
 /** What a candidate mode must show to unseat the plate. */
 export interface GhostTest {
@@ -113,10 +114,7 @@ export function findGhosts(
 }
 
 /** Calls `visit` for each run of a ghost, widened by a pixel all round to take in its faint edge. */
-export function forEachGhostRun(
-  { regions, found }: Ghosts,
-  visit: (row: number, start: number, end: number) => void,
-): void {
+function forEachGhostRun({ regions, found }: Ghosts, visit: (row: number, start: number, end: number) => void): void {
   if (found.size === 0) return;
   const { runs, mask } = regions;
   for (let at = 0; at < runs.length; at += 4) {
@@ -147,4 +145,15 @@ export function removeGhosts(
     });
     return ghosts.found.size > 0;
   });
+}
+
+/** The cells that a ghost touches. */
+export function ghostCells({ columns }: Grid, ghosts: Ghosts): number[] {
+  const cells = new Set<number>();
+  forEachGhostRun(ghosts, (row, start, end) => {
+    const first = Math.floor(row / THUMBNAIL_CELL) * columns;
+    for (let column = Math.floor(start / THUMBNAIL_CELL); column * THUMBNAIL_CELL < end; column++)
+      cells.add(first + column);
+  });
+  return [...cells];
 }

@@ -1,7 +1,7 @@
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Heap } from '../../../kernels/heap.js';
-import type { Grid } from '../image/grid.js';
-import { allocatePlanes, copyBlock, type Planes } from '../image/planes.js';
+import { copyCellBlock, type Grid } from '../image/grid.js';
+import { allocatePlanes, type Planes } from '../image/planes.js';
 
 /** Remembers, cell by cell, the mode of the plate that has lasted longest. */
 export class LastingPlate {
@@ -22,10 +22,9 @@ export class LastingPlate {
 
   /** Call it before the plate changes in a cell, with the frame at which the old mode was last true. */
   retire(cell: number, end: number): void {
-    const { columns, cell: side } = this.grid;
     if (end - this.began[cell] > this.record[cell]) {
       this.record[cell] = end - this.began[cell];
-      copyBlock(this.heap, this.plate, this.longest, side * (cell % columns), side * Math.floor(cell / columns), side);
+      copyCellBlock(this.heap, this.grid, this.plate, this.longest, cell);
     }
     this.began[cell] = end;
   }

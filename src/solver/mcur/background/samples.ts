@@ -2,18 +2,17 @@ import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { type Grid, THUMBNAIL_CELL } from '../image/grid.js';
 import {
-  isStill,
   nthPlanes,
   planeAddress,
   type Planes,
   planesBytes,
   readRows,
-  shiftPlanes,
+  warpPlanes,
   temporaryPlanes,
 } from '../image/planes.js';
 import { relight, type Sample } from '../illumination/light-map.js';
-
-export type { Sample };
+import { boxAround, inTurn, isStill, projectedCorners, translation } from '../image/pose.js';
+import { clamp } from '../statistics.js';
 
 /** Thumbnails of one size, one after another. */
 export interface Stack {
@@ -27,20 +26,17 @@ export function allocateStack(heap: Allocator, grid: Grid, count: number): Stack
 
 /** Some rows of a sample, registered and with its light divided out. */
 export function evenRows(heap: Heap, grid: Grid, sample: Sample, firstRow: number, into: Planes): void {
-  const { shift } = sample;
+  const { pose, frame } = sample;
   heap.scope(() => {
     let planes: Planes;
-    if (isStill(shift)) planes = readRows(heap, grid.format, sample.frame, firstRow, into.height);
+    if (isStill(pose) && !grid.isCanvas) planes = readRows(heap, grid.format, frame, firstRow, into.height);
     else {
-      const last = grid.full.height - 1;
-      const top = Math.max(0, Math.min(last, firstRow + (shift.y >> 4)));
-      const source = readRows(heap, grid.format, sample.frame, top, Math.min(into.height + 1, last + 1 - top));
-      planes = shiftPlanes(
-        heap,
-        source,
-        { x: shift.x, y: shift.y + 16 * (firstRow - top) },
-        temporaryPlanes(heap, into),
-      );
+      const box = boxAround(projectedCorners(inTurn(translation(0, firstRow), pose), into));
+      const [top, bottom] = [box.top, box.top + box.height].map((row) => clamp(row, 0, grid.format.height - 1));
+      const source = readRows(heap, grid.format, frame, top, bottom + 1 - top);
+      planes = warpPlanes(heap, source, inTurn(pose, translation(0, -top)), temporaryPlanes(heap, into), {
+        top: firstRow,
+      });
     }
     relight(heap, grid, { planes, firstRow, cell: grid.cell }, sample.logGains, -1, into);
   });

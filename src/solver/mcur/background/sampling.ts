@@ -2,126 +2,149 @@ import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
 import type { SolveJob } from '../../method.js';
-import { frameThumbnail, type Grid } from '../image/grid.js';
-import { copyPlanes, planesBytes, type Planes, type Shift, STILL } from '../image/planes.js';
 import { logGainBytes } from '../illumination/factors.js';
-import { lightMapBytes, logGainsOf, measureLight, unevenness } from '../illumination/light-map.js';
-import { measureShift, type ShiftReference, registeredThumbnail } from '../registration/shift.js';
-import { indexOfLeast, quantile } from '../statistics.js';
 import {
-  allocateStack,
-  chooseAll,
-  medianThumbnail,
-  member,
+  type LightReading,
+  lightMapBytes,
+  logGainsOf,
+  measureLight,
   type Sample,
-  type Stack,
-  unlightThumbnail,
-} from './samples.js';
+  unevenness,
+} from '../illumination/light-map.js';
+import { brightPlane, frameGridOf, type Grid, markSeenCells, registeredThumbnail } from '../image/grid.js';
+import { copyPlanes, halveTimes, type Planes, planesAt, planesBytes } from '../image/planes.js';
+import { innerDistance, inTurn, invert, project, STILL } from '../image/pose.js';
+import type { Reference } from '../registration/align.js';
+import { NEGLIGIBLE } from '../registration/tuning.js';
+import { registerFrames, type Unregistered } from '../registration/batch.js';
+import { levelsOf } from '../shots/appearance.js';
+import { indexOfLeast, quantile, spreadOver } from '../statistics.js';
+import { allocateStack, type Choice, medianThumbnail, member, type Stack, unlightThumbnail } from './samples.js';
+import { MORE_CLIPPED, MOST_SAMPLES, TOO_DIM } from './tuning.js';
 import { subtractUsualLight } from './usual-light.js';
 
-interface Batch {
+/** Samples, without those that a blinding or a dark stretch has left with little to teach. */
+export function usableSamples(heap: Heap, grid: Grid, all: Unregistered[]): Unregistered[] {
+  const frames = spreadOver(all, 2 * MOST_SAMPLES);
+  const levels = frames.map(({ attachment }) =>
+    heap.scope(() =>
+      levelsOf(heap, halveTimes(heap, brightPlane(planesAt(frameGridOf(grid).thumbnail, attachment)), 2)),
+    ),
+  );
+  const mostClipped =
+    quantile(
+      levels.map(({ clipped }) => clipped),
+      0.3,
+    ) + MORE_CLIPPED;
+  const unclipped = levels.filter(({ clipped }) => clipped <= mostClipped);
+  const dimmest =
+    TOO_DIM *
+    quantile(
+      unclipped.map(({ median }) => median),
+      0.6,
+    );
+  return spreadOver(
+    frames.filter((_, at) => levels[at].clipped <= mostClipped && levels[at].median >= dimmest),
+    MOST_SAMPLES,
+  );
+}
+
+interface Measuring {
   grid: Grid;
-  frames: Address[];
   thumbnails: Stack;
-  batchSize: number;
+  reference: Planes;
+  lightMaps: Address;
 }
 
-/** Calls `work` for the samples of one part. Parts bound the scratch memory of large frames. */
-function inPart<Result>(heap: Heap, job: Batch, part: number, work: (index: number) => Result): Result[] {
-  const share = Math.ceil(job.frames.length / job.batchSize);
-  return job.frames.slice(part * share, (part + 1) * share).map((_, at) => heap.scope(() => work(part * share + at)));
-}
-
-const makeThumbnails = defineTask(import.meta.url, function makeThumbnails(heap, job: Batch, part): void {
-  inPart(heap, job, part, (index) => frameThumbnail(heap, job.grid, job.frames[index], member(job.thumbnails, index)));
+const measureSample = defineTask(import.meta.url, function measureSample(heap, job: Measuring, index): LightReading {
+  const { grid, thumbnails, reference, lightMaps } = job;
+  return measureLight(heap, grid, member(thumbnails, index), reference, lightMaps + index * lightMapBytes(grid));
 });
 
-const findShifts = defineTask(
-  import.meta.url,
-  function findShifts(heap, job: Batch & { landmarks: ShiftReference }, part): Shift[] {
-    return inPart(heap, job, part, (index) =>
-      measureShift(heap, job.grid, job.landmarks, job.frames[index], member(job.thumbnails, index)),
-    );
-  },
-);
-
-/** Frames from all over the first stretch of a video, and their thumbnails in one place and one light. */
+/** Frames from all over a stretch of one view, and their thumbnails in one place and one light. */
 export class SampleSet {
   readonly samples: Sample[];
-  /** registered, with the light divided out. */
+  /** Registered, with the light divided out. */
   readonly even: Stack;
-  /** The share of cells in which the better samples showed the reference's texture. */
-  texture = 0;
-  private readonly batch: Batch;
+  /** The cells of the plate that lie inside each sample. */
+  readonly seen: Choice;
+  /** The share of cells that showed the last reference, in the better samples. */
+  explained = 0;
+  private readonly thumbnails: Stack;
   private readonly lightMaps: Address;
+  private readonly heap: Heap;
 
+  /** The poses of a moving camera's frames are taken as they are. Those of a fixed one are yet to be registered. */
   constructor(
     private readonly job: SolveJob,
     private readonly grid: Grid,
-    frames: Address[],
-    batchSize: number,
-    arena: Allocator,
+    private readonly frames: Unregistered[],
+    memory: Allocator,
   ) {
-    this.batch = { grid, frames, thumbnails: allocateStack(arena, grid, frames.length), batchSize };
-    this.even = allocateStack(arena, grid, frames.length);
-    this.lightMaps = arena.allocate(frames.length * lightMapBytes(grid));
-    this.samples = frames.map((frame, index) => ({
-      frame,
-      shift: STILL,
+    this.heap = job.workspace.heap;
+    [this.thumbnails, this.even] = [0, 1].map(() => allocateStack(memory, grid, frames.length));
+    this.lightMaps = memory.allocate(frames.length * lightMapBytes(grid));
+    this.seen = memory.allocate(frames.length * grid.cells);
+    this.samples = frames.map(({ address, attachment, pose }, index) => ({
+      frame: address,
+      thumbnail: attachment,
+      pose: grid.isCanvas ? pose : STILL,
       logGains: logGainsOf(grid, this.lightMapOf(index)),
     }));
+    this.place();
   }
 
-  async reduce(): Promise<void> {
-    await this.job.workspace.map(makeThumbnails, this.batch, this.batch.batchSize, this.job.signal);
+  /** Each pixel's median over the samples that saw it. */
+  median(into: Planes): Planes {
+    return medianThumbnail(this.heap, this.grid, this.thumbnails, this.seen, into);
   }
 
   /** The sample nearest to the median of all. Unlike that median, it shows one real light from one real place. */
   mostTypical(): { frame: Address; thumbnail: Planes } {
-    const { heap } = this.job.workspace;
-    const { thumbnails, frames } = this.batch;
-    return heap.scope(() => {
-      const median = member(this.even, 0);
-      medianThumbnail(heap, this.grid, thumbnails, chooseAll(heap, this.grid, frames.length), median);
-      const distances = frames.map((_, index) =>
-        heap.kernels.sumDifferences(member(thumbnails, index).address, median.address, planesBytes(median)),
-      );
-      const index = indexOfLeast(distances);
-      return { frame: frames[index], thumbnail: member(thumbnails, index) };
-    });
+    const { heap, thumbnails, samples } = this;
+    const median = this.median(member(this.even, 0));
+    const distances = samples.map((_, index) =>
+      heap.kernels.sumDifferences(member(thumbnails, index).address, median.address, planesBytes(median)),
+    );
+    const index = indexOfLeast(distances);
+    return { frame: samples[index].frame, thumbnail: member(thumbnails, index) };
   }
 
-  /** Registers the samples on `landmarks`, or with `recentre` on the camera's usual position. */
-  async register(landmarks: ShiftReference, recentre: boolean): Promise<void> {
-    const { workspace, signal } = this.job;
-    const { heap } = workspace;
-    const shifts = (await workspace.map(findShifts, { ...this.batch, landmarks }, this.batch.batchSize, signal)).flat();
-    const usual = (axis: 'x' | 'y'): number =>
-      recentre
-        ? quantile(
-            shifts.map((shift) => shift[axis]),
-            0.5,
-          )
-        : 0;
-    const centre = { x: usual('x'), y: usual('y') };
-    this.samples.forEach((sample, index) => {
-      sample.shift = { x: shifts[index].x - centre.x, y: shifts[index].y - centre.y };
-      const thumbnail = member(this.batch.thumbnails, index);
-      heap.scope(() => copyPlanes(heap, registeredThumbnail(heap, this.grid, thumbnail, sample.shift), thumbnail));
+  /** Registers the samples on `reference`, or with `recentre` on the one in the camera's usual position. */
+  async register(reference: Reference, recentre: boolean): Promise<void> {
+    const { grid, samples } = this;
+    const guesses = this.frames.map((frame, index) => ({ ...frame, pose: samples[index].pose }));
+    const poses = await registerFrames(this.job, grid, reference, guesses);
+    const centres = poses.map((pose) => project(pose, grid.full.width / 2, grid.full.height / 2));
+    const [x, y] = [0, 1].map((axis) =>
+      quantile(
+        centres.map((centre) => centre[axis]),
+        0.5,
+      ),
+    );
+    const usual = recentre
+      ? poses[indexOfLeast(centres.map((centre) => Math.hypot(centre[0] - x, centre[1] - y)))]
+      : STILL;
+    samples.forEach((sample, index) => {
+      const pose = inTurn(invert(usual), poses[index]);
+      sample.pose = !grid.isCanvas && innerDistance(pose, STILL, grid.format) < NEGLIGIBLE ? STILL : pose;
     });
+    this.place();
   }
 
   /** Brings the samples into the light of `reference`, or with `recentre` into their own usual light. */
-  evenOut(reference: Planes, recentre: boolean): void {
-    const { heap } = this.job.workspace;
-    const { grid, samples } = this;
-    const { thumbnails } = this.batch;
-    const readings = samples.map((_, index) =>
-      measureLight(heap, grid, member(thumbnails, index), reference, this.lightMapOf(index)),
+  async evenOut(reference: Planes, recentre: boolean): Promise<void> {
+    const { heap, grid, samples, thumbnails, lightMaps } = this;
+    const { workspace, signal } = this.job;
+    const readings = await workspace.map(
+      measureSample,
+      { grid, thumbnails, reference, lightMaps },
+      samples.length,
+      signal,
     );
-    this.texture = quantile(
-      readings.map(({ recognised }) => recognised),
-      0.9,
+    this.explained = quantile(
+      readings.map(({ trusted }) => trusted),
+      0.75,
     );
     const known = [...samples.keys()].filter((index) => readings[index].known);
     samples.forEach(({ logGains }, index) => {
@@ -137,14 +160,22 @@ export class SampleSet {
 
   /** How much the pattern of the light usually changes between samples that are `lag` apart, in logarithms. */
   lightChange(lag: number): number {
-    const { heap } = this.job.workspace;
     const changes = this.samples.slice(lag).map(({ logGains }, index) =>
-      unevenness(heap, this.grid, logGains, {
+      unevenness(this.heap, this.grid, logGains, {
         base: this.samples[index].logGains,
         lightMap: this.lightMapOf(index + lag),
       }),
     );
     return changes.length > 0 ? quantile(changes, 0.5) : 0;
+  }
+
+  private place(): void {
+    const { heap, grid } = this;
+    this.samples.forEach(({ thumbnail, pose }, index) => {
+      const own = planesAt(frameGridOf(grid).thumbnail, thumbnail);
+      heap.scope(() => copyPlanes(heap, registeredThumbnail(heap, grid, own, pose), member(this.thumbnails, index)));
+      markSeenCells(heap, grid, pose, this.seen + index * grid.cells);
+    });
   }
 
   private lightMapOf(index: number): Address {

@@ -1,66 +1,65 @@
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { type Grid, planesThumbnail } from '../image/grid.js';
-import { allocatePlanes, copyPlanes, halfSize, type Planes, writeFrame } from '../image/planes.js';
-import { allocateMargins, halveTimes } from '../segmentation/margins.js';
-import type { MaskScene } from '../segmentation/mask.js';
-import { edgeBytes, type ShiftReference, shiftReference } from '../registration/shift.js';
+import { allocatePlanes, copyPlanes, halfSize, halveTimes, type Planes, writeFrame } from '../image/planes.js';
+import { allocateReference, type Reference, takeReference } from '../registration/align.js';
+import { allocateMargins, type Margins } from '../segmentation/margins.js';
 import type { NoiseMaps } from './compose.js';
 import { exposureOf, type Scales } from './nearness.js';
 
-/** The empty scene in registered coordinates and even light, with all that is derived from it. */
+/** The empty scene in its own coordinates and even light, with all that is derived from it. It is plain data. */
 export interface Scene {
+  grid: Grid;
   plate: Planes;
   thumbnail: Planes;
-  luma: Address;
-  landmarks: ShiftReference;
+  /** The plate's gray levels, and all its channels at the size at which objects are found. */
+  luma: Planes;
+  working: Planes;
+  reference: Reference;
   scales: Scales;
-  /** Only kept when masks are wanted. */
-  masking?: MaskScene & { noise: NoiseMaps };
+  noise: NoiseMaps;
+  margins: Margins;
+  /** The share of cells that the plate explained in the better of its samples. Water and crowds lower it. */
+  explained?: number;
+  /** The plate is the user's own. */
+  isGiven?: boolean;
+  /** For a moving camera: one byte a cell, the number of samples that saw it. */
+  sightings?: Address;
 }
 
-export function allocateNoise(heap: Allocator, { full }: Grid): NoiseMaps {
+export function allocateNoise(memory: Allocator, { full }: Grid): NoiseMaps {
   return {
-    luma: allocatePlanes(heap, { ...full, channels: 1 }),
-    chroma: full.channels === 1 ? undefined : allocatePlanes(heap, halfSize({ ...full, channels: 2 })),
+    luma: allocatePlanes(memory, { ...full, channels: 1 }),
+    chroma: full.channels === 1 ? undefined : allocatePlanes(memory, halfSize({ ...full, channels: 2 })),
   };
 }
 
-/** Derives the rest of a scene from its plate. Given the scene as it was before the plate changed, reuses its memory. */
+function allocateScene(memory: Allocator, grid: Grid): Omit<Scene, 'grid' | 'plate' | 'scales'> {
+  const margins = allocateMargins(memory, grid);
+  return {
+    thumbnail: allocatePlanes(memory, grid.thumbnail),
+    luma: allocatePlanes(memory, { ...grid.full, channels: 1 }),
+    working: allocatePlanes(memory, { ...margins.working, channels: grid.full.channels }),
+    reference: allocateReference(memory, grid),
+    noise: allocateNoise(memory, grid),
+    margins,
+  };
+}
+
+/** Derives the rest of a scene from its plate. Given the scene as it was before, keeps its memory and its noise. */
 export function describePlate(
   heap: Heap,
-  arena: Allocator,
+  memory: Allocator,
   grid: Grid,
   plate: Planes,
   tolerance: number,
   before?: Scene,
 ): Scene {
-  const thumbnail = planesThumbnail(heap, grid, plate, before?.thumbnail ?? allocatePlanes(arena, grid.thumbnail));
-  const luma = before?.luma ?? arena.allocate(plate.width * plate.height);
-  writeFrame(heap, plate, 'gray', luma);
-  const landmarks = shiftReference(
-    heap,
-    grid,
-    luma,
-    thumbnail,
-    before?.landmarks.edges ?? arena.allocate(edgeBytes(grid)),
-  );
-  const scene = { plate, thumbnail, luma, landmarks, scales: { tolerance, exposure: exposureOf(heap, thumbnail) } };
-  return before?.masking ? withMasking(heap, arena, grid, scene, before.masking.noise, before.masking) : scene;
-}
-
-/** Adds what masks need. The margins are left to be set from `noise`, or as they were `before`. */
-export function withMasking(
-  heap: Heap,
-  arena: Allocator,
-  grid: Grid,
-  scene: Scene,
-  noise: NoiseMaps,
-  before?: MaskScene,
-): Required<Scene> {
-  const margins = before?.margins ?? allocateMargins(arena, grid);
-  const working = before?.plate.working ?? allocatePlanes(arena, { ...margins.working, channels: grid.full.channels });
-  heap.scope(() => copyPlanes(heap, halveTimes(heap, scene.plate, margins.halvings), working));
-  const plate = { luma: { ...margins.full, address: scene.luma }, working };
-  return { ...scene, masking: { plate, margins, noise, exposure: scene.scales.exposure } };
+  const room = before ?? allocateScene(memory, grid);
+  const { thumbnail, luma } = room;
+  planesThumbnail(heap, grid, plate, thumbnail);
+  writeFrame(heap, plate, 'gray', luma.address);
+  heap.scope(() => copyPlanes(heap, halveTimes(heap, plate, grid.workingHalvings), room.working));
+  const reference = takeReference(heap, grid, room.reference, luma, thumbnail);
+  return { ...room, grid, plate, reference, scales: { tolerance, exposure: exposureOf(heap, thumbnail) } };
 }

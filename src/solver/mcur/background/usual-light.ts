@@ -3,9 +3,8 @@
 import type { Heap } from '../../../kernels/heap.js';
 import type { Grid } from '../image/grid.js';
 import { logGainBytes } from '../illumination/factors.js';
-import type { LightReading } from '../illumination/light-map.js';
+import type { LightReading, Sample } from '../illumination/light-map.js';
 import { quantile } from '../statistics.js';
-import type { Sample } from './samples.js';
 
 /** The share of samples, nearest to the usual brightness, that the light is taken from. */
 const USUAL_SHARE = 0.5;

@@ -1,19 +1,71 @@
-import type { Arena } from '../../../kernels/arena.js';
-import type { ModelUpdate } from './model-update.js';
-import type { Scene } from './scene.js';
+import type { Arena, Recycler } from '../../../kernels/arena.js';
+import type { SolveJob } from '../../method.js';
+import { frameGridOf, type Grid, registeredThumbnail } from '../image/grid.js';
+import { planesAt } from '../image/planes.js';
+import type { Pose } from '../image/pose.js';
+import { lightMapBytes, measureLight } from '../illumination/light-map.js';
+import { registerFrames, type Unregistered } from '../registration/batch.js';
+import { clamp } from '../statistics.js';
+import { ModelUpdate } from './model-update.js';
+import { describePlate, type Scene } from './scene.js';
+import { POORLY_EXPLAINED, POORLY_EXPLAINED_MOVING } from './tuning.js';
 
-/** The model of what the camera sees from one place. It owns its memory. */
+/** The model of what the camera sees from one place. It owns its memory, and only it changes its plate. */
 export class View {
-  constructor(
-    private readonly arena: Arena,
-    readonly update: ModelUpdate,
-    /** The share of cells in which the plate's texture is recognised in a good frame. */
-    readonly texture: number,
-  ) {}
-
+  /** For a moving camera: from this plate to the panorama. */
+  toPanorama?: Pose;
   /** It is replaced whenever the plate changes. */
-  get scene(): Scene {
-    return this.update.scene;
+  scene: Scene;
+  readonly update?: ModelUpdate;
+
+  /** `learnedFrom` is the number of frames that the plate stands for. */
+  constructor(
+    private readonly job: SolveJob,
+    recycler: Recycler,
+    private readonly arena: Arena,
+    scene: Scene,
+    readonly learnedFrom: number,
+  ) {
+    this.scene = scene;
+    // A moving camera's plate serves one block.
+    if (!scene.grid.isCanvas) this.update = new ModelUpdate(job, recycler, arena, scene, learnedFrom);
+  }
+
+  get grid(): Grid {
+    return this.scene.grid;
+  }
+
+  /** A frame of which the plate explains a smaller share is covered, or shows something else. */
+  get leastExplained(): number {
+    return this.grid.isCanvas
+      ? POORLY_EXPLAINED_MOVING
+      : clamp(this.scene.explained! / 3, POORLY_EXPLAINED / 3, POORLY_EXPLAINED);
+  }
+
+  /** Runs `change`, which may paint the plate and says whether it did. */
+  async amend(change: (scene: Scene) => Promise<boolean> | boolean): Promise<void> {
+    const { scene, job, arena } = this;
+    if (await change(scene))
+      this.scene = describePlate(job.workspace.heap, arena, scene.grid, scene.plate, scene.scales.tolerance, scene);
+  }
+
+  /** The share of a frame's readable cells that show the plate, in any light. */
+  async explains(frame: Unregistered): Promise<number> {
+    const { job, grid, scene } = this;
+    const { heap } = job.workspace;
+    const [pose] = await registerFrames(job, grid, scene.reference, [frame]);
+    const own = frameGridOf(grid);
+    return heap.scope(() => {
+      const thumbnail = registeredThumbnail(heap, grid, planesAt(own.thumbnail, frame.attachment), pose);
+      const { trusted, clipped } = measureLight(
+        heap,
+        grid,
+        thumbnail,
+        scene.thumbnail,
+        heap.temporary(lightMapBytes(grid)),
+      );
+      return ((trusted + clipped) * grid.cells) / own.cells;
+    });
   }
 
   release(): void {

@@ -1,6 +1,10 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
-import type { Grid } from '../image/grid.js';
-import { planeAddress, type Planes, type Shift, temporaryPlanes } from '../image/planes.js';
+import { frameGridOf, type Grid } from '../image/grid.js';
+import { planeAddress, type Planes, temporaryPlanes } from '../image/planes.js';
+import type { Pose } from '../image/pose.js';
+import { MOST_CANVAS_AREA } from '../background/tuning.js';
+import { gainOfDarkest } from './overexposure.js';
+import { BLINDED, BLINDED_NOISE, WHITE } from './tuning.js';
 
 /** The c of log(X + c). It keeps the logarithm of a black pixel finite and quiet. */
 export const LOG_OFFSET = 4;
@@ -15,8 +19,8 @@ const LEAST_TRUSTED = 0.08;
 export interface LightReading {
   /** False when too little of the plate is in view. */
   known: boolean;
-  /** The share of cells in which the plate's texture was recognised. */
-  recognised: number;
+  /** The share of cells that are too bright to read. */
+  clipped: number;
   /** The share of cells in which the light was measured: about that which nothing covers. */
   trusted: number;
   /** The misfit of a quiet cell, in levels. */
@@ -26,7 +30,9 @@ export interface LightReading {
 /** A frame, with what it takes to bring it into the plate's place and light. */
 export interface Sample {
   frame: Address;
-  shift: Shift;
+  /** The frame's own, in its own coordinates. */
+  thumbnail: Address;
+  pose: Pose;
   logGains: Address;
 }
 
@@ -39,6 +45,12 @@ export interface LitSample extends Sample, LightReading {
 /** A light map is float32 by cell: the weights (1 if measured, 0 if filled in), then each channel's log gains. */
 export function lightMapBytes(grid: Grid): number {
   return 4 * grid.cells * (1 + grid.full.channels);
+}
+
+/** Room for the light map of any plate that frames on this grid may get. */
+export function mostLightMapBytes(grid: Grid): number {
+  const { columns, rows, full } = grid;
+  return 4 * (1 + full.channels) * (MOST_CANVAS_AREA * (columns + 2) * (rows + 2) + columns + rows);
 }
 
 export function logGainsOf(grid: Grid, lightMap: Address): Address {
@@ -66,12 +78,20 @@ export function measureLight(
     const [facts, kinds, allowances] = [16 * (cells + 4), cells, 4 * cells].map((bytes) => heap.temporary(bytes));
     const scratch = heap.temporary(fillScratchBytes(grid));
     kernels.measureCells(thumbnail.address, plate.address, columns, rows, channels, LOG_OFFSET, light, facts);
-    const noise = Math.max(LEAST_NOISE, kernels.lowQuantile(facts, cells, QUIET_SHARE, scratch));
-    const recognised = kernels.classifyCells(light, facts, columns, rows, noise, kinds, allowances) / cells;
+    const clipped =
+      kernels.hideClippedCells(thumbnail.address, plate.address, columns, rows, channels, WHITE, facts) / cells;
+    if (clipped > BLINDED) {
+      const values = heap.f32(lightMap, cells * (1 + channels));
+      values.fill(1, 0, cells).fill(gainOfDarkest(heap, thumbnail, plate, LOG_OFFSET), cells);
+      return { known: true, clipped, trusted: 1 - clipped, noise: BLINDED_NOISE };
+    }
+    const readable = (1 - clipped) * Math.min(1, frameGridOf(grid).cells / cells);
+    const noise = Math.max(LEAST_NOISE, kernels.lowQuantile(facts, cells, QUIET_SHARE * readable, scratch));
+    kernels.classifyCells(light, facts, columns, rows, noise, kinds, allowances);
     const trusted = kernels.trustCells(light, allowances, kinds, columns, rows, scratch) / cells;
     kernels.fillCells(light, columns, rows, scratch);
     kernels.splitCells(light, cells, channels, lightMap);
-    return { known: trusted >= LEAST_TRUSTED, recognised, trusted, noise };
+    return { known: trusted > LEAST_TRUSTED * readable, clipped, trusted, noise };
   });
 }
 

@@ -6,15 +6,21 @@ import { diagonalMatrix, type Matrix, temporaryMatrix, valuesOf } from '../../li
 import { multiply, multiplyABt } from '../../linear/products.js';
 import type { Grid } from '../image/grid.js';
 import { chooseIndices, factorFaces, type Indices } from './face-cur.js';
-import { type FactorSizes, type LightFactors, multiplyFactors, temporaryFactors } from './factors.js';
+import {
+  type FactorSizes,
+  type StackedFactors,
+  type LightFactors,
+  multiplyFactors,
+  temporaryFactors,
+} from './factors.js';
 import { lightMapBytes, logGainsOf } from './light-map.js';
 
 /** Rows and columns taken for each unit of rank. The spare ones average out noise. */
 const OVERSAMPLING = 3;
 /** Residuals are clipped at this many times their mean size: about 2σ for Gaussian noise. */
-const CLIP = 2.5;
+export const CLIP = 2.5;
 /** A filled-in cell is a guess, but without any pull a long-hidden cell would be left to extrapolation. */
-const HIDDEN_WEIGHT = 0.25;
+export const HIDDEN_WEIGHT = 0.25;
 
 export interface FitSettings extends MapChoice {
   rank: number;
@@ -43,6 +49,33 @@ function realForm(heap: Heap, { rows, columns, real, imaginary }: DenseMatrix, a
     }
   }
   return matrix;
+}
+
+export function factorSizes(grid: Grid, rank: number, frames: number, slices: number, parts: number): FactorSizes {
+  const [chosenRows, chosenColumns] = [grid.rows, grid.columns].map((side) => Math.min(side, OVERSAMPLING * rank));
+  return { frames, slices, parts, chosenRows, chosenColumns };
+}
+
+/** Copies a fit out of the heap. */
+export function ownFactors(
+  heap: Heap,
+  sizes: FactorSizes,
+  factors: StackedFactors,
+  indices: Indices | undefined,
+  gain: Float32Array,
+  inverse: Matrix,
+): LightFactors {
+  const own = (matrix: Matrix): Float32Array => valuesOf(heap, matrix).slice();
+  return {
+    ...sizes,
+    gain,
+    inverse: own(inverse),
+    C: own(factors.C),
+    pinvU: own(factors.pinvU),
+    R: own(factors.R),
+    rowIndices: Int32Array.from(indices?.rows ?? []),
+    columnIndices: Int32Array.from(indices?.columns ?? []),
+  };
 }
 
 export function fitLight(
@@ -91,13 +124,7 @@ export function fitLight(
       : undefined;
   const band = keptBand(settings, frames, { gram, conjugatePairs: true });
   const [forward, inverse] = [realForm(heap, band.forward, 'rows'), realForm(heap, band.backward, 'columns')];
-  const sizes: FactorSizes = {
-    frames,
-    slices: band.forward.rows,
-    parts: forward.rows / band.forward.rows,
-    chosenRows: Math.min(grid.rows, OVERSAMPLING * settings.rank),
-    chosenColumns: Math.min(grid.columns, OVERSAMPLING * settings.rank),
-  };
+  const sizes = factorSizes(grid, settings.rank, frames, band.forward.rows, forward.rows / band.forward.rows);
   const factors = temporaryFactors(heap, grid, sizes);
   const faces = diagonalMatrix(heap, forward.rows, cells, 0);
   const change = temporaryMatrix(heap, forward.rows, cells);
@@ -115,15 +142,5 @@ export function fitLight(
     if (round < settings.iterations) compare(HIDDEN_WEIGHT, limit, false);
   }
 
-  const own = (matrix: Matrix): Float32Array => valuesOf(heap, matrix).slice();
-  return {
-    ...sizes,
-    gain,
-    inverse: own(inverse),
-    C: own(factors.C),
-    pinvU: own(factors.pinvU),
-    R: own(factors.R),
-    rowIndices: Int32Array.from(indices?.rows ?? []),
-    columnIndices: Int32Array.from(indices?.columns ?? []),
-  };
+  return ownFactors(heap, sizes, factors, indices, gain, inverse);
 }

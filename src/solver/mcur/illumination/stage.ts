@@ -1,28 +1,31 @@
 import type { Address } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
-import { keptBand } from '../../band.js';
 import type { SolveJob } from '../../method.js';
 import type { Stage } from '../../stage.js';
-import type { LitFrame, RegisteredFrame } from '../frames.js';
-import type { Grid } from '../image/grid.js';
+import type { View } from '../background/view.js';
+import type { LitFrame, ViewFrame } from '../frames.js';
+import { frameGridOf, type Grid, registeredThumbnail } from '../image/grid.js';
 import { type Planes, planesAt } from '../image/planes.js';
+import type { Pose } from '../image/pose.js';
 import type { Plan } from '../plan.js';
 import { expandFactors, type LightFactors, logGainBytes } from './factors.js';
 import { lightJumps } from './jumps.js';
-import { type LightReading, lightMapBytes, measureLight } from './light-map.js';
+import { type LightReading, lightMapBytes, measureLight, mostLightMapBytes } from './light-map.js';
 import { recallHiddenLight } from './recall.js';
 import { fitLight, type FitSettings } from './robust-cur.js';
 
 interface Measuring {
   grid: Grid;
   plate: Planes;
-  thumbnails: Address[];
+  frames: { attachment: Address; pose: Pose }[];
   lightMaps: Address;
 }
 
 const measureFrame = defineTask(import.meta.url, function measureFrame(heap, job: Measuring, index): LightReading {
-  const { grid, plate, thumbnails, lightMaps } = job;
-  return measureLight(heap, grid, planesAt(plate, thumbnails[index]), plate, lightMaps + index * lightMapBytes(grid));
+  const { grid, plate, lightMaps } = job;
+  const { attachment, pose } = job.frames[index];
+  const thumbnail = registeredThumbnail(heap, grid, planesAt(frameGridOf(grid).thumbnail, attachment), pose);
+  return measureLight(heap, grid, thumbnail, plate, lightMaps + index * lightMapBytes(grid));
 });
 
 interface Fitting {
@@ -43,78 +46,83 @@ const fitChannel = defineTask(import.meta.url, function fitChannel(heap, job: Fi
   return factors;
 });
 
-/** Follows the light through a video, one block of frames after another. */
-export class Illumination implements Stage<RegisteredFrame, LitFrame> {
+/** Follows the light through a video. Each batch that it is given is a block of one view. */
+export class Illumination implements Stage<ViewFrame, LitFrame> {
   readonly delay: number;
-  private readonly held: RegisteredFrame[] = [];
   private readonly lightMaps: Address;
   private readonly logGains: Address;
   /** The last light that could be measured, with no weight. It stands in while the plate is out of view. */
   private readonly lastKnown: Address;
+  private view?: View;
   private readings: LightReading[] = [];
   /** The frames of the last block that were fitted but held back, to fade into the next window. */
-  private carried = 0;
+  private carried: LitFrame[] = [];
 
   constructor(
     private readonly job: SolveJob,
-    private readonly grid: Grid,
+    grid: Grid,
     private readonly plan: Plan,
   ) {
     const { heap } = job.workspace;
-    this.delay = plan.block;
-    this.lightMaps = heap.allocate(plan.block * lightMapBytes(grid));
-    this.logGains = heap.allocate(plan.block * logGainBytes(grid));
-    this.lastKnown = heap.allocate(lightMapBytes(grid));
+    this.delay = plan.overlap;
+    this.lightMaps = heap.allocate((plan.block + plan.overlap) * mostLightMapBytes(grid));
+    this.logGains = heap.allocate((plan.block + plan.overlap) * mostLightMapBytes(grid));
+    this.lastKnown = heap.allocate(mostLightMapBytes(grid));
   }
 
-  async *push(frames: RegisteredFrame[]): AsyncIterable<LitFrame[]> {
-    const { held, plan, job } = this;
-    held.push(...frames);
-    // The user's own matrix has a column for each frame. This refuses a longer clip.
-    if (!plan.cuts && held.length > plan.block) keptBand(job.settings, Math.max(job.expectedFrames ?? 0, held.length));
-    while (held.length > plan.block) yield await job.timed('fit', () => this.advance(false));
+  async *push(block: ViewFrame[]): AsyncIterable<LitFrame[]> {
+    const [{ view }] = block;
+    if (view !== this.view) {
+      yield* this.flush();
+      if (view) this.job.workspace.heap.kernels.fillBytes(this.lastKnown, 0, lightMapBytes(view.grid));
+      this.view = view;
+    }
+    yield view ? await this.job.timed('fit', () => this.fit(view, [...this.carried, ...block])) : block;
   }
 
   async *flush(): AsyncIterable<LitFrame[]> {
-    if (this.held.length > 0) yield await this.job.timed('fit', () => this.advance(true));
+    if (this.carried.length > 0) yield this.carried.splice(0);
   }
 
-  /** Fits a block, which begins with the frames that the last one held back. Unless it is the `last`, it does so too. */
-  private async advance(last: boolean): Promise<LitFrame[]> {
-    const { grid, lightMaps, logGains } = this;
+  /** Fits `frames`, which begin with those that were carried, and carries a few again. */
+  private async fit(view: View, frames: ViewFrame[]): Promise<LitFrame[]> {
+    const { lightMaps, logGains } = this;
+    const { grid } = view;
     const { workspace, signal, settings } = this.job;
-    const frames = this.held.slice(0, this.plan.block);
-    await this.measure(frames);
-    const spans = this.cutAtJumps(frames.length);
+    await this.measure(view, frames);
+    const spans = this.cutAtJumps(grid, frames.length);
     const { transform, shape, slices, rank, iterations } = settings;
     const fitting = { grid, settings: { transform, shape, slices, rank, iterations }, spans, lightMaps, logGains };
     const { channels } = grid.full;
     const factors = await workspace.map(fitChannel, fitting, spans.length * channels, signal);
 
-    const windows = spans.map(({ first, frames: length, overlap }, index) => ({
-      overlap,
-      shifts: frames.slice(first, first + length).map(({ shift }) => shift),
+    const windows = spans.map(({ first, frames: length }, index) => ({
+      first: frames[first].index,
+      poses: frames.slice(first, first + length).map(({ pose }) => pose),
       channels: factors.slice(index * channels, (index + 1) * channels),
     }));
-    this.carried = last || spans[spans.length - 1].frames < 2 * this.plan.overlap ? 0 : this.plan.overlap;
     const brightness = windows.flatMap(({ channels: all }) => [...all[channels >> 1].gain]);
-    return this.held.splice(0, frames.length - this.carried).map((frame, index) => ({
+    const lit = frames.map((frame, index) => ({
       ...frame,
       sample: {
         ...this.readings[index],
         frame: frame.address,
-        shift: frame.shift,
+        thumbnail: frame.attachment,
+        pose: frame.pose,
         brightness: brightness[index],
         logGains: logGains + index * logGainBytes(grid),
       },
-      window: windows[spans.findIndex(({ first }) => first === index)],
-      isLast: last && index === frames.length - 1,
+      windows: windows.filter(({ first }) => first === frame.index),
     }));
+    const { overlap } = this.plan;
+    const carries = !grid.isCanvas && spans[spans.length - 1].frames >= 2 * overlap;
+    this.carried = lit.splice(lit.length - (carries ? overlap : 0));
+    return lit;
   }
 
-  /** Moves the frames that were held back to the front, and measures all against the plate as it is now. */
-  private async measure(frames: RegisteredFrame[]): Promise<void> {
-    const { grid, carried } = this;
+  /** Moves the frames that were carried to the front, and measures the others against the plate as it is now. */
+  private async measure({ grid, scene }: View, all: ViewFrame[]): Promise<void> {
+    const carried = this.carried.length;
     const { workspace, signal } = this.job;
     const { kernels } = workspace.heap;
     const bytes = lightMapBytes(grid);
@@ -122,13 +130,12 @@ export class Illumination implements Stage<RegisteredFrame, LitFrame> {
     kernels.copyBytes(this.lightMaps, this.lightMaps + dropped * bytes, carried * bytes);
     kernels.copyBytes(this.logGains, this.logGains + dropped * logGainBytes(grid), carried * logGainBytes(grid));
 
-    const thumbnails = frames.slice(carried).map(({ attachment }) => attachment);
-    const plate = frames[0].view.scene.thumbnail;
-    const measuring = { grid, plate, thumbnails, lightMaps: this.lightMaps + carried * bytes };
-    const fresh = await workspace.map(measureFrame, measuring, thumbnails.length, signal);
+    const frames = all.slice(carried).map(({ attachment, pose }) => ({ attachment, pose }));
+    const measuring = { grid, plate: scene.thumbnail, frames, lightMaps: this.lightMaps + carried * bytes };
+    const fresh = await workspace.map(measureFrame, measuring, frames.length, signal);
     this.readings = [...this.readings.slice(dropped), ...fresh];
     const weights = 4 * grid.cells;
-    for (let index = carried; index < frames.length; index++) {
+    for (let index = carried; index < all.length; index++) {
       const map = this.lightMaps + index * bytes;
       if (this.readings[index].known) kernels.copyBytes(this.lastKnown + weights, map + weights, bytes - weights);
       else kernels.copyBytes(map, this.lastKnown, bytes);
@@ -137,13 +144,14 @@ export class Illumination implements Stage<RegisteredFrame, LitFrame> {
     recallHiddenLight(workspace.heap, grid, maps);
   }
 
-  private cutAtJumps(frames: number): Fitting['spans'] {
-    const spans = [{ first: 0, frames: 1, overlap: this.carried }];
-    const bytes = lightMapBytes(this.grid);
+  private cutAtJumps(grid: Grid, frames: number): Fitting['spans'] {
+    const carried = this.carried.length;
+    const spans = [{ first: 0, frames: 1, overlap: carried }];
+    const bytes = lightMapBytes(grid);
     for (let frame = 1; frame < frames; frame++) {
       const map = this.lightMaps + frame * bytes;
-      const mayCut = this.plan.cuts && frame >= this.carried;
-      if (mayCut && lightJumps(this.job.workspace.heap, this.grid, map - bytes, map))
+      const mayCut = this.plan.cuts && frame >= carried;
+      if (mayCut && lightJumps(this.job.workspace.heap, grid, map - bytes, map))
         spans.push({ first: frame, frames: 1, overlap: 0 });
       else spans[spans.length - 1].frames++;
     }

@@ -7,19 +7,31 @@ import {
   planesAt,
   type PlanesSize,
   shiftPlanes,
-  STILL,
+  copyBlock,
+  planeAddress,
+  planesBytes,
+  sizeAfter,
+  warpPlanes,
   temporaryPlanes,
 } from './planes.js';
+import { enlargement, halvedPose, inTurn, isStill, type Pose, type Size } from './pose.js';
 
 /** Light is smooth, and this many cells resolve it at any frame size. */
 const MOST_CELLS = 2200;
+/** Objects are found in a picture of at most this many pixels, so one set of sizes serves every resolution. */
+const MOST_WORKING_PIXELS = 200_000;
 /** A cell's side in a thumbnail. The kernels rely on it. */
 export const THUMBNAIL_CELL = 4;
 
 /** The square cells on which light is measured, and the thumbnails from which it is measured. */
 export interface Grid {
+  /** Of the frames. */
   format: FrameFormat;
+  /** The plate's size. It is the frames' own, unless the plate is a moving camera's canvas. */
   full: PlanesSize;
+  isCanvas: boolean;
+  /** From the full size to the one at which objects are found. */
+  workingHalvings: number;
   /** The frame halved `halvings` times, and padded to whole cells. */
   thumbnail: PlanesSize;
   halvings: number;
@@ -40,7 +52,12 @@ export function gridFor(format: FrameFormat, cell?: number): Grid {
   const channels = layout === 'gray' ? 1 : 3;
   const columns = Math.ceil(width / cell);
   const rows = Math.ceil(height / cell);
+  let workingHalvings = 0;
+  while (planesBytes(sizeAfter({ width, height, channels: 1 }, workingHalvings)) > MOST_WORKING_PIXELS)
+    workingHalvings++;
   return {
+    isCanvas: false,
+    workingHalvings,
     format: { width, height, layout },
     full: { width, height, channels },
     thumbnail: { width: THUMBNAIL_CELL * columns, height: THUMBNAIL_CELL * rows, channels },
@@ -50,6 +67,63 @@ export function gridFor(format: FrameFormat, cell?: number): Grid {
     rows,
     cells: columns * rows,
   };
+}
+
+/** The grid of a plate of another size, for the same frames. */
+export function canvasGrid({ format, cell, workingHalvings }: Grid, { width, height }: Size): Grid {
+  return { ...gridFor({ ...format, width, height }, cell), format, workingHalvings, isCanvas: true };
+}
+
+/** The grid of the frames themselves. */
+export function frameGridOf(grid: Grid): Grid {
+  return grid.isCanvas ? gridFor(grid.format, grid.cell) : grid;
+}
+
+/** Green stands in for brightness. */
+export function brightPlane(planes: Planes): Planes {
+  return { ...planes, address: planeAddress(planes, planes.channels >> 1), channels: 1 };
+}
+
+/** Copies one cell between two pictures of the full size. */
+export function copyCellBlock(
+  heap: Heap,
+  { columns, cell: side }: Grid,
+  from: Planes,
+  into: Planes,
+  cell: number,
+): void {
+  copyBlock(heap, from, into, side * (cell % columns), side * Math.floor(cell / columns), side);
+}
+
+/** Writes a byte for each cell: 255 if a frame with this pose shows its centre, and otherwise 0. */
+export function markSeenCells(heap: Heap, grid: Grid, pose: Pose, out: Address): Address {
+  if (isStill(pose) && !grid.isCanvas) {
+    heap.kernels.fillBytes(out, 255, grid.cells);
+    return out;
+  }
+  heap.scope(() => {
+    // The frame as a single white pixel.
+    const { width, height } = grid.format;
+    const white = temporaryPlanes(heap, { width: 1, height: 1, channels: 1 });
+    heap.kernels.fillBytes(white.address, 255, 1);
+    const toPixel = [1 / width, 0, 0.5 / width - 0.5, 0, 1 / height, 0.5 / height - 0.5, 0, 0, 1];
+    const cells = { address: out, width: grid.columns, height: grid.rows, channels: 1 };
+    warpPlanes(heap, white, inTurn(enlargement(grid.cell), pose, toPixel), cells, { outside: 0 });
+  });
+  return out;
+}
+
+/**
+ * A frame's thumbnail in the plate's coordinates. The cells that it does not show are missing values. They are filled
+ * with noise of their own, which agrees with nothing, so that they count as hidden wherever they are compared.
+ */
+export function registeredThumbnail(heap: Heap, grid: Grid, thumbnail: Planes, pose: Pose): Planes {
+  if (isStill(pose) && !grid.isCanvas) return thumbnail;
+  const into = warpPlanes(heap, thumbnail, halvedPose(pose, grid.halvings), temporaryPlanes(heap, grid.thumbnail));
+  const seen = markSeenCells(heap, grid, pose, heap.temporary(grid.cells));
+  const seed = Math.round(1e4 * (pose[0] + pose[2] + 7 * pose[5])) | 0;
+  heap.kernels.scrambleCells(into.address, grid.columns, grid.rows, into.channels, seen, seed);
+  return into;
 }
 
 /** The cells that touch `cell`, at a side or a corner. */
@@ -104,7 +178,7 @@ export function frameThumbnail(
       const chroma = planesAt(halfSize({ width, height, channels: 2 }), frame + width * height);
       const smallChroma = { ...small, address: cb, channels: 2 };
       if (grid.halvings > 1) reduce(heap, chroma, grid.halvings - 1, smallChroma);
-      else shiftPlanes(heap, chroma, STILL, smallChroma);
+      else shiftPlanes(heap, chroma, 0, 0, smallChroma);
     }
     kernels.yuvToPlanes(y, cb, cr, small.width, 0, 0, small.height, into.address);
     return into;

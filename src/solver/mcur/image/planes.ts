@@ -2,6 +2,7 @@ import type { Allocator } from '../../../kernels/arena.js';
 import { convertFrame, planesOf } from '../../../frames/convert.js';
 import { type FrameFormat, type Layout } from '../../../frames/picture.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
+import type { Pose } from './pose.js';
 
 export interface PlanesSize {
   width: number;
@@ -13,22 +14,6 @@ export interface PlanesSize {
 /** Images of bytes, one after another. */
 export interface Planes extends PlanesSize {
   address: Address;
-}
-
-/** In sixteenths of a pixel: what the plate has at (x, y), the frame has at (x, y) + shift. */
-export interface Shift {
-  x: number;
-  y: number;
-}
-
-export const STILL: Shift = { x: 0, y: 0 };
-
-export function isStill(shift: Shift): boolean {
-  return shift.x === 0 && shift.y === 0;
-}
-
-export function scaleShift({ x, y }: Shift, factor: number): Shift {
-  return { x: Math.round(x * factor), y: Math.round(y * factor) };
 }
 
 export function planesBytes({ width, height, channels }: PlanesSize): number {
@@ -93,17 +78,61 @@ export function readRows(heap: Heap, format: FrameFormat, frame: Address, firstR
   return planes;
 }
 
-/** into(x, y) = from((x, y) + shift) */
-export function shiftPlanes(heap: Heap, from: Planes, shift: Shift, into = temporaryPlanes(heap, from)): Planes {
+/** into(x, y) = from(x + across / 16, y + down / 16) */
+export function shiftPlanes(
+  heap: Heap,
+  from: Planes,
+  across: number,
+  down: number,
+  into = temporaryPlanes(heap, from),
+): Planes {
   for (let channel = 0; channel < from.channels; channel++) {
     const [source, target] = [planeAddress(from, channel), planeAddress(into, channel)];
-    heap.kernels.shiftPlane(source, from.width, from.height, shift.x, shift.y, target, into.width, into.height);
+    heap.kernels.shiftPlane(source, from.width, from.height, across, down, target, into.width, into.height);
   }
+  return into;
+}
+
+/** into(x, y) = from(pose · (x + left, y + top)). What lies beyond `from` is `outside`, or else its nearest edge. */
+export function warpPlanes(
+  heap: Heap,
+  from: Planes,
+  pose: Pose,
+  into: Planes,
+  { left = 0, top = 0, outside = -1 }: { left?: number; top?: number; outside?: number } = {},
+): Planes {
+  heap.scope(() => {
+    const matrix = heap.f32(heap.temporary(36), 9);
+    for (let at = 0; at < 9; at++)
+      matrix[at] = at % 3 < 2 ? pose[at] : pose[at] + left * pose[at - 2] + top * pose[at - 1];
+    for (let channel = 0; channel < from.channels; channel++) {
+      const [source, target] = [planeAddress(from, channel), planeAddress(into, channel)];
+      heap.kernels.warpPlane(
+        source,
+        from.width,
+        from.height,
+        matrix.byteOffset,
+        outside,
+        target,
+        into.width,
+        into.height,
+      );
+    }
+  });
   return into;
 }
 
 export function halfSize({ width, height, channels }: PlanesSize): PlanesSize {
   return { width: (width + 1) >> 1, height: (height + 1) >> 1, channels };
+}
+
+export function sizeAfter({ width, height, channels }: PlanesSize, halvings: number): PlanesSize {
+  return { width: Math.ceil(width / 2 ** halvings), height: Math.ceil(height / 2 ** halvings), channels };
+}
+
+export function halveTimes(heap: Heap, planes: Planes, halvings: number): Planes {
+  for (let step = 0; step < halvings; step++) planes = halvePlanes(heap, planes);
+  return planes;
 }
 
 /** Means of 2 × 2 pixels. A larger `into` is padded with the edges. */

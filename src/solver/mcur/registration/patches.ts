@@ -1,68 +1,77 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
-import type { Shift } from '../image/planes.js';
+import { type Planes, warpPlanes } from '../image/planes.js';
+import { isStill, type Point, type Pose, project } from '../image/pose.js';
 import { quantile } from '../statistics.js';
+import { IN_PLACE, LEAST_DETAIL, MATCHED, PATCH_SIDE as SIDE, TRIES_PER_SIDE } from './tuning.js';
 
-const SIDE = 16;
 const AREA = SIDE * SIDE;
-/** One patch is taken from each tile, so that no single object can supply most of them. */
-const TILES = { across: 8, down: 6 };
-const TRIES_PER_SIDE = 3;
-/** Below this mean squared gradient, a patch holds little but rounding. */
-const LEAST_DETAIL = 4;
-/** The correlation above which a patch shows the same thing in both pictures. */
-export const MATCHED = 0.6;
 
-/** One plane of a registered picture, and the top left corners of its most detailed patches. */
+/** One plane of a picture, and the top left corners of its most detailed patches. */
 export interface Landmarks {
-  plane: Address;
-  width: number;
-  height: number;
-  corners: [x: number, y: number][];
+  plane: Planes;
+  corners: Point[];
   typicalDetail: number;
 }
 
-export interface Comparison {
-  /** What to add to the shift, in sixteenths of a pixel. */
-  step: Shift;
-  /** Of each patch with the frame, where 1 is a perfect match under some light. */
-  correlations: number[];
+/** What one Lucas–Kanade step says of a patch, with a gain and an offset of its own. */
+export interface Match {
+  /** Its corner among the landmarks', and its centre. */
+  patch: Point;
+  x: number;
+  y: number;
+  /** 1 is a perfect match under some light. */
+  correlation: number;
+  /** How far the other picture has it from where the pose says. */
+  dx: number;
+  dy: number;
+  /** Its gradients' moments, scaled to a sum of 1 on the diagonal: an edge says nothing of a move along it. */
+  xx: number;
+  xy: number;
+  yy: number;
+  /** From 0 to 1, by its detail. */
+  strength: number;
 }
 
-function momentsAt(
+/** Leaves the kernel's 14 sums at `scratch`. */
+function takeMoments(
   heap: Heap,
-  marks: Landmarks,
-  plane: Address,
-  x: number,
-  y: number,
-  shift: Shift,
+  own: Planes,
+  other: Planes,
+  [x, y]: Point,
+  pose: Pose | undefined,
   scratch: Address,
 ): void {
-  const { width, height } = marks;
-  heap.kernels.shiftPlane(plane, width, height, 16 * x + shift.x, 16 * y + shift.y, scratch + 64, SIDE, SIDE);
-  heap.kernels.patchMoments(scratch + 64, marks.plane + y * width + x, width, scratch);
+  const patch = scratch + 64;
+  if (!pose) heap.kernels.shiftPlane(other.address, other.width, other.height, 16 * x, 16 * y, patch, SIDE, SIDE);
+  else warpPlanes(heap, other, pose, { address: patch, width: SIDE, height: SIDE, channels: 1 }, { left: x, top: y });
+  heap.kernels.patchMoments(patch, own.address + y * own.width + x, own.width, scratch);
 }
 
-export function chooseLandmarks(heap: Heap, plane: Address, width: number, height: number): Landmarks {
-  const marks: Landmarks = { plane, width, height, corners: [], typicalDetail: 0 };
-  const [roomAcross, roomDown] = [width - SIDE - 2, height - SIDE - 2];
-  if (roomAcross < SIDE || roomDown < SIDE) return marks;
+export function chooseLandmarks(heap: Heap, plane: Planes, tiles: { across: number; down: number }): Landmarks {
+  const marks: Landmarks = { plane, corners: [], typicalDetail: 0 };
+  const [roomAcross, roomDown] = [plane.width - SIDE - 2, plane.height - SIDE - 2];
+  if (roomAcross < 0 || roomDown < 0) return marks;
+  // Patches that overlap by more than half would count the same evidence again.
+  const across = Math.min(tiles.across, 1 + Math.floor((2 * roomAcross) / SIDE));
+  const down = Math.min(tiles.down, 1 + Math.floor((2 * roomDown) / SIDE));
   return heap.scope(() => {
     const scratch = heap.temporary(64 + AREA);
     const moments = heap.i32(scratch, 14);
     const details: number[] = [];
-    for (let tile = 0; tile < TILES.across * TILES.down; tile++) {
-      let best = { x: 0, y: 0, detail: 0 };
+    for (let tile = 0; tile < across * down; tile++) {
+      let best = { corner: [0, 0] as Point, detail: 0, worth: -1 };
       for (let attempt = 0; attempt < TRIES_PER_SIDE ** 2; attempt++) {
-        const across = (tile % TILES.across) + ((attempt % TRIES_PER_SIDE) + 0.5) / TRIES_PER_SIDE;
-        const down = Math.floor(tile / TILES.across) + (Math.floor(attempt / TRIES_PER_SIDE) + 0.5) / TRIES_PER_SIDE;
-        const x = 1 + Math.round((across / TILES.across) * roomAcross);
-        const y = 1 + Math.round((down / TILES.down) * roomDown);
-        momentsAt(heap, marks, plane, x, y, { x: 0, y: 0 }, scratch);
+        const column = (tile % across) + ((attempt % TRIES_PER_SIDE) + 0.5) / TRIES_PER_SIDE;
+        const row = Math.floor(tile / across) + (Math.floor(attempt / TRIES_PER_SIDE) + 0.5) / TRIES_PER_SIDE;
+        const corner: Point = [1 + Math.round((column / across) * roomAcross), 1 + Math.round((row / down) * roomDown)];
+        takeMoments(heap, plane, plane, corner, undefined, scratch);
+        // A corner fixes both directions, and an edge only one.
         const detail = moments[6] + moments[7];
-        if (detail > best.detail) best = { x, y, detail };
+        const worth = 1.2 * detail - Math.hypot(moments[6] - moments[7], 2 * moments[13]);
+        if (worth > best.worth) best = { corner, detail, worth };
       }
       if (best.detail < LEAST_DETAIL * AREA) continue;
-      marks.corners.push([best.x, best.y]);
+      marks.corners.push(best.corner);
       details.push(best.detail);
     }
     marks.typicalDetail = quantile(details, 0.5);
@@ -70,36 +79,69 @@ export function chooseLandmarks(heap: Heap, plane: Address, width: number, heigh
   });
 }
 
-/** One Lucas–Kanade step from `shift`. Each patch has its own gain and offset, and counts as well as it matches. */
-export function comparePatches(heap: Heap, marks: Landmarks, plane: Address, shift: Shift): Comparison {
-  return heap.scope(() => {
+/** Compares each patch with the place in `other` to which `pose` takes it. Those that fall outside are left out. */
+export function matchPatches(heap: Heap, marks: Landmarks, other: Planes, pose: Pose): Match[] {
+  const moved = isStill(pose) ? undefined : pose;
+  const margin = SIDE / 2 - 2;
+  const matches: Match[] = [];
+  heap.scope(() => {
     const scratch = heap.temporary(64 + AREA);
     const sums = heap.i32(scratch, 14);
-    let [hxx, hxy, hyy, bx, by] = [0, 0, 0, 0, 0];
-    const correlations = marks.corners.map((corner) => {
-      momentsAt(heap, marks, plane, corner[0], corner[1], shift, scratch);
+    for (const corner of marks.corners) {
+      const x = corner[0] + (SIDE - 1) / 2;
+      const y = corner[1] + (SIDE - 1) / 2;
+      if (moved) {
+        const [across, down] = project(moved, x, y);
+        if (!(Math.min(across, down, other.width - 1 - across, other.height - 1 - down) > margin)) continue;
+      }
+      takeMoments(heap, marks.plane, other, corner, moved, scratch);
       const a = sums[0] / AREA;
       const p = sums[1] / AREA;
       const u = sums[2];
       const v = sums[3];
       const spreadA = Math.sqrt(Math.max(1, sums[4] - a * a * AREA));
       const spreadP = Math.sqrt(Math.max(1, sums[5] - p * p * AREA));
-      const correlation = (sums[8] - a * p * AREA) / (spreadA * spreadP);
-      if (correlation <= 0) return correlation;
-      const weight = correlation ** 6 / (sums[6] + sums[7] + marks.typicalDetail);
       const gain = spreadP / spreadA;
-      hxx += weight * (sums[6] - (u * u) / AREA);
-      hyy += weight * (sums[7] - (v * v) / AREA);
-      hxy += weight * (sums[13] - (u * v) / AREA);
-      bx += weight * (gain * (sums[9] - a * u) - (sums[11] - p * u));
-      by += weight * (gain * (sums[10] - a * v) - (sums[12] - p * v));
-      return correlation;
-    });
-    // A little damping keeps the step finite along the one direction that parallel stripes cannot show.
-    const damping = 0.01 * (hxx + hyy) + 1e-9;
-    const [xx, yy] = [hxx + damping, hyy + damping];
-    // The gradients span two pixels, and the step is in sixteenths.
-    const scale = -32 / (xx * yy - hxy * hxy);
-    return { step: { x: scale * (yy * bx - hxy * by), y: scale * (xx * by - hxy * bx) }, correlations };
+      const uu = sums[6] - (u * u) / AREA;
+      const vv = sums[7] - (v * v) / AREA;
+      const detail = uu + vv + 1;
+      const xx = uu / detail;
+      const yy = vv / detail;
+      const xy = (sums[13] - (u * v) / AREA) / detail;
+      const bx = gain * (sums[9] - a * u) - (sums[11] - p * u);
+      const by = gain * (sums[10] - a * v) - (sums[12] - p * v);
+      // The gradients span two pixels. A little damping keeps the step finite along an edge.
+      const scale = -2 / detail / ((xx + 0.01) * (yy + 0.01) - xy * xy);
+      matches.push({
+        patch: corner,
+        x,
+        y,
+        correlation: (sums[8] - a * p * AREA) / (spreadA * spreadP),
+        dx: scale * ((yy + 0.01) * bx - xy * by),
+        dy: scale * ((xx + 0.01) * by - xy * bx),
+        xx,
+        xy,
+        yy,
+        strength: detail / (detail + marks.typicalDetail),
+      });
+    }
   });
+  return matches;
+}
+
+/** How far a patch is out of place after a move of (dx, dy), as far as its texture can tell. */
+export function misplacement(match: Match, dx = 0, dy = 0): number {
+  const x = match.dx - dx;
+  const y = match.dy - dy;
+  return Math.sqrt(Math.max(0, match.xx * x * x + 2 * match.xy * x * y + match.yy * y * y));
+}
+
+export function isInPlace(match: Match, tolerance: number): boolean {
+  return match.correlation > MATCHED && misplacement(match) < tolerance;
+}
+
+export function countInPlace(matches: Match[], tolerance = IN_PLACE): number {
+  let count = 0;
+  for (const match of matches) if (isInPlace(match, tolerance)) count++;
+  return count;
 }

@@ -39,5 +39,5 @@ export function drawExpected(
       grid.cells,
     );
   }
-  return { full: drawBackground(heap, grid, plate.luma, { logGains, shift: sample.shift }).address, working };
+  return { full: drawBackground(heap, grid, plate.luma, { logGains, pose: sample.pose }).address, working };
 }

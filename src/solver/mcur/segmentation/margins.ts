@@ -4,13 +4,11 @@ import type { Grid } from '../image/grid.js';
 import {
   allocatePlanes,
   halfSize,
-  halvePlanes,
+  halveTimes,
   planeAddress,
   type Planes,
   planesBytes,
-  type PlanesSize,
-  scaleShift,
-  type Shift,
+  sizeAfter,
   shiftPlanes,
   temporaryPlanes,
 } from '../image/planes.js';
@@ -21,8 +19,6 @@ const LUMA_MARGIN = 2.5;
 const CHROMA_MARGIN = 2;
 /** Halving a picture would halve white noise, but codecs and lenses leave little that is white. */
 const NOISE_LEFT_BY_HALVING = 0.75;
-/** Objects are found in a picture of at most this many pixels, so one set of sizes serves every resolution. */
-const MOST_WORKING_PIXELS = 200_000;
 
 /** What each pixel's own noise adds to its threshold, in levels. */
 export interface Margins {
@@ -30,34 +26,28 @@ export interface Margins {
   /** At the working size, and for colour at half of that. */
   working: Planes;
   colour?: Planes;
-  /** From the full size to the working size. */
-  halvings: number;
 }
 
-export function halveTimes(heap: Heap, planes: Planes, halvings: number): Planes {
-  for (let step = 0; step < halvings; step++) planes = halvePlanes(heap, planes);
-  return planes;
-}
-
-export function allocateMargins(heap: Allocator, { full }: Grid): Margins {
-  let working: PlanesSize = { ...full, channels: 1 };
-  let halvings = 0;
-  for (; planesBytes(working) > MOST_WORKING_PIXELS; halvings++) working = halfSize(working);
+export function allocateMargins(memory: Allocator, { full, workingHalvings }: Grid): Margins {
+  const working = sizeAfter({ ...full, channels: 1 }, workingHalvings);
   return {
-    full: allocatePlanes(heap, { ...full, channels: 1 }),
-    working: allocatePlanes(heap, working),
-    colour: full.channels === 1 ? undefined : allocatePlanes(heap, halfSize(working)),
-    halvings,
+    full: allocatePlanes(memory, { ...full, channels: 1 }),
+    working: allocatePlanes(memory, working),
+    colour: full.channels === 1 ? undefined : allocatePlanes(memory, halfSize(working)),
   };
 }
 
 /** Blurs by 1 2 1 each way: one pixel's noise is estimated from few samples, and leaves move between pixels. */
 function smooth(heap: Heap, planes: Planes, into: Planes): void {
-  shiftPlanes(heap, shiftPlanes(heap, planes, { x: 8, y: 8 }), { x: -8, y: -8 }, into);
+  shiftPlanes(heap, shiftPlanes(heap, planes, 8, 8), -8, -8, into);
 }
 
 /** `sensitivity` is the user's factor on every threshold. */
-export function updateMargins(heap: Heap, noise: NoiseMaps, sensitivity: number, margins: Margins): void {
+export function updateMargins(
+  heap: Heap,
+  { grid, noise, margins, sightings }: { grid: Grid; noise: NoiseMaps; margins: Margins; sightings?: number },
+  sensitivity: number,
+): void {
   const scaled = (maps: Planes, factor: number): Planes => {
     const sum = temporaryPlanes(heap, { ...maps, channels: 1 });
     for (let channel = 0; channel < maps.channels; channel++) {
@@ -66,32 +56,26 @@ export function updateMargins(heap: Heap, noise: NoiseMaps, sensitivity: number,
     }
     return sum;
   };
-  const averaged = NOISE_LEFT_BY_HALVING ** margins.halvings;
+  const averaged = NOISE_LEFT_BY_HALVING ** grid.workingHalvings;
   heap.scope(() => smooth(heap, scaled(noise.luma, LUMA_MARGIN), margins.full));
   heap.scope(() =>
-    smooth(heap, halveTimes(heap, scaled(noise.luma, LUMA_MARGIN * averaged), margins.halvings), margins.working),
+    smooth(heap, halveTimes(heap, scaled(noise.luma, LUMA_MARGIN * averaged), grid.workingHalvings), margins.working),
   );
   const { chroma } = noise;
   const { colour } = margins;
   if (chroma && colour)
     heap.scope(() =>
-      smooth(heap, halveTimes(heap, scaled(chroma, CHROMA_MARGIN * averaged), margins.halvings), colour),
+      smooth(heap, halveTimes(heap, scaled(chroma, CHROMA_MARGIN * averaged), grid.workingHalvings), colour),
     );
-}
-
-/**
- * A margin map as a shifted frame sees it, `halvings` times halved. Where the frame shows more than the plate has,
- * the background is a guess, and the margin is `unseen`.
- */
-export function followShift(heap: Heap, margins: Planes, shift: Shift, halvings: number, unseen: number): Planes {
-  const { x, y } = scaleShift(shift, 2 ** -halvings);
-  if (x === 0 && y === 0) return margins;
-  const moved = shiftPlanes(heap, margins, { x: -x, y: -y });
-  const { address, width, height } = moved;
-  const [columns, rows] = [Math.min(width, Math.abs(x) >> 4), Math.min(height, Math.abs(y) >> 4)];
-  heap.kernels.fillBytes(address + (y > 0 ? 0 : (height - rows) * width), unseen, rows * width);
-  for (let row = 0; columns > 0 && row < height; row++) {
-    heap.kernels.fillBytes(address + row * width + (x > 0 ? 0 : width - columns), unseen, columns);
-  }
-  return moved;
+  if (sightings === undefined) return;
+  heap.u8(sightings, grid.cells).forEach((count, cell) => {
+    if (count >= 4) return;
+    for (const planes of [margins.full, margins.working, colour]) {
+      if (!planes) continue;
+      const side = grid.cell / Math.round(grid.full.width / planes.width);
+      const [x, y] = [(cell % grid.columns) * side, Math.floor(cell / grid.columns) * side];
+      for (let row = y; row < Math.min(planes.height, y + side); row++)
+        heap.kernels.fillBytes(planes.address + row * planes.width + x, 255, Math.min(side, planes.width - x));
+    }
+  });
 }

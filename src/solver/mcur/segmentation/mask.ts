@@ -1,11 +1,11 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { dropSmallObjects } from '../../regions.js';
-import type { Grid } from '../image/grid.js';
-import { halfSize, inLayout, planesAt, planesBytes } from '../image/planes.js';
+import { halfSize, halveTimes, inLayout, planesAt, planesBytes } from '../image/planes.js';
 import type { LitSample } from '../illumination/light-map.js';
 import { clamp } from '../statistics.js';
-import { drawExpected, type MaskPlate } from './expected.js';
-import { followShift, halveTimes, type Margins } from './margins.js';
+import { drawExpected } from './expected.js';
+import { inFrame } from '../draw.js';
+import type { Scene } from '../background/scene.js';
 import { judgeShade } from './shade.js';
 import { findShapes } from './shapes.js';
 
@@ -34,29 +34,15 @@ export interface MaskSettings {
   roi?: Address;
 }
 
-/** What masks need to know of a scene. */
-export interface MaskScene {
-  plate: MaskPlate;
-  margins: Margins;
-  /** Of the plate: 1 if it is well exposed, and less if it is dark. */
-  exposure: number;
-}
-
 /** Writes the mask to `out`, and gives the number of pixels set. */
-export function findMask(
-  heap: Heap,
-  grid: Grid,
-  scene: MaskScene,
-  input: LitSample,
-  settings: MaskSettings,
-  out: Address,
-): number {
+export function findMask(heap: Heap, scene: Scene, input: LitSample, settings: MaskSettings, out: Address): number {
   const { kernels } = heap;
-  const { width, height, channels } = grid.full;
-  const { margins } = scene;
-  const { halvings } = margins;
-  const { shift, noise } = input;
-  const exposure = Math.min(1, scene.exposure * Math.exp(input.brightness));
+  const { grid, margins } = scene;
+  const { width, height } = grid.format;
+  const { channels } = grid.full;
+  const halvings = grid.workingHalvings;
+  const { pose, noise } = input;
+  const exposure = Math.min(1, scene.scales.exposure * Math.exp(input.brightness));
   const level = (value: number): number => clamp(Math.round(settings.threshold * value), 1, 255);
   const share = (value: number): number => Math.min(16383, Math.round(256 * settings.threshold * value));
   const floor = level(LEVEL_FLOOR * exposure + LEVEL_NOISE * noise);
@@ -64,18 +50,19 @@ export function findMask(
   const darkShare = Math.round(256 * DEEPEST_SHADE);
 
   const frame = inLayout(heap, grid.format, input.frame, channels === 1 ? 'gray' : 'yuv420');
-  const expected = drawExpected(heap, grid, scene.plate, input, halvings);
-  const smallFrame = halveTimes(heap, planesAt(margins.full, frame), halvings).address;
+  const expected = drawExpected(heap, grid, scene, input, halvings);
+  const smallFrame = halveTimes(heap, planesAt({ width, height, channels: 1 }, frame), halvings).address;
 
+  const working = inFrame(heap, grid, margins.working, pose, halvings, unseen);
   let colourVotes = 0;
   if (margins.colour) {
-    const count = planesBytes(margins.colour);
-    const own = followShift(heap, margins.colour, shift, halvings + 1, unseen >> 1).address;
+    const colour = inFrame(heap, grid, margins.colour, pose, halvings + 1, unseen >> 1);
+    const [own, count] = [colour.address, planesBytes(colour)];
     const chroma = planesAt(halfSize({ width, height, channels: 2 }), frame + width * height);
     colourVotes = heap.temporary(count);
     kernels.chromaVotes(
       halveTimes(heap, chroma, halvings).address,
-      expected.working + planesBytes(margins.working),
+      expected.working + planesBytes(working),
       own,
       count,
       level(COLOUR_FLOOR * exposure + noise),
@@ -83,7 +70,6 @@ export function findMask(
       colourVotes,
     );
   }
-  const working = followShift(heap, margins.working, shift, halvings, unseen);
   const [votes, shade] = [0, 1].map(() => planesAt(working, heap.temporary(planesBytes(working))));
   const edgeFloor = level(EDGE_FLOOR * exposure + noise);
   kernels.pixelVotes(
@@ -104,7 +90,7 @@ export function findMask(
   judgeShade(heap, shade, votes.address, smallFrame, expected.working, noise);
   const { core, near } = findShapes(heap, votes);
 
-  const full = halvings === 0 ? working : followShift(heap, margins.full, shift, 0, unseen);
+  const full = halvings === 0 ? working : inFrame(heap, grid, margins.full, pose, 0, unseen);
   kernels.outlineMask(
     frame,
     expected.full,

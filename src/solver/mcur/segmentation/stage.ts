@@ -1,14 +1,17 @@
+import { convertFrame } from '../../../frames/convert.js';
 import { type FrameFormat, frameBytes, type Layout } from '../../../frames/picture.js';
 import type { Address } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
 import type { SeparatedFrame, SolveJob } from '../../method.js';
 import type { Stage } from '../../stage.js';
+import type { Scene } from '../background/scene.js';
 import { backgroundFormat, drawBackground } from '../draw.js';
 import type { LitFrame } from '../frames.js';
 import type { LitSample } from '../illumination/light-map.js';
 import type { Grid } from '../image/grid.js';
-import { type Planes, writeFrame } from '../image/planes.js';
-import { findMask, type MaskScene, type MaskSettings } from './mask.js';
+import { writeFrame } from '../image/planes.js';
+import { inTurn, invert } from '../image/pose.js';
+import { findMask, type MaskSettings } from './mask.js';
 
 /** Where one frame's results go. */
 interface Slot {
@@ -17,23 +20,21 @@ interface Slot {
 }
 
 interface Finishing {
-  grid: Grid;
-  plate: Planes;
-  maskScene?: MaskScene;
+  scene: Scene;
   layout: Layout;
   masking: MaskSettings;
-  frames: LitSample[];
+  frames: (LitSample & { muted?: boolean })[];
   slots: Slot[];
 }
 
 /** Gives the number of foreground pixels. */
 const finishFrame = defineTask(import.meta.url, function finishFrame(heap, job: Finishing, index): number {
-  const { grid, maskScene } = job;
+  const { grid, plate } = job.scene;
   const [frame, slot] = [job.frames[index], job.slots[index]];
   const { background, mask } = slot;
   if (background !== undefined)
-    heap.scope(() => writeFrame(heap, drawBackground(heap, grid, job.plate, frame), job.layout, background));
-  return mask === undefined || !maskScene ? 0 : findMask(heap, grid, maskScene, frame, job.masking, mask);
+    heap.scope(() => writeFrame(heap, drawBackground(heap, grid, plate, frame), job.layout, background));
+  return mask === undefined || frame.muted ? 0 : findMask(heap, job.scene, frame, job.masking, mask);
 });
 
 /** Draws backgrounds and masks a few frames at a time, and hands each few on while the next are drawn. */
@@ -88,16 +89,26 @@ export class Segmentation implements Stage<LitFrame, SeparatedFrame> {
     const { heap } = job.workspace;
     const { format } = grid;
     const pixels = format.width * format.height;
-    const { plate, masking: maskScene } = frames[0].view.scene;
-    const samples = frames.map(({ sample }) => sample);
-    const finishing = { grid, plate, maskScene, layout: this.format.layout, masking, frames: samples, slots };
-    const count = job.wanted.background || job.wanted.mask ? frames.length : 0;
-    const areas = await job.timed('mask', () => job.workspace.map(finishFrame, finishing, count, job.signal));
-    return frames.map(({ stamp, address }, index) => {
+    const [{ view }] = frames;
+    let areas: number[] = [];
+    frames.forEach(({ address, muted }, index) => {
+      const { background, mask } = slots[index];
+      if (mask !== undefined && (!view || muted)) heap.kernels.fillBytes(mask, 0, pixels);
+      if (background !== undefined && !view)
+        heap.scope(() => convertFrame(format, address, this.format.layout, background, heap));
+    });
+    if (view && (job.wanted.background || job.wanted.mask)) {
+      const samples = frames.map(({ sample, muted }) => ({ ...sample!, muted }));
+      const finishing = { scene: view.scene, layout: this.format.layout, masking, frames: samples, slots };
+      areas = await job.timed('mask', () => job.workspace.map(finishFrame, finishing, frames.length, job.signal));
+    }
+    return frames.map(({ stamp, address, shot, pose, unreliable }, index) => {
       const { background, mask } = slots[index];
       return {
         stamp,
-        shot: { index: 0, view: 0 },
+        shot,
+        unreliable,
+        pose: view?.toPanorama && inTurn(invert(pose), view.toPanorama),
         input: { ...format, data: heap.u8(address, frameBytes(format)) },
         background:
           background === undefined ? undefined : { ...this.format, data: heap.u8(background, frameBytes(this.format)) },

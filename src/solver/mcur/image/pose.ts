@@ -1,0 +1,102 @@
+/**
+ * A homography, by rows. A frame's pose takes a place in the plate to the same place in the frame. Whole numbers are
+ * the centres of pixels.
+ */
+export type Pose = readonly number[];
+
+export interface Size {
+  width: number;
+  height: number;
+}
+
+export type Point = [x: number, y: number];
+
+export const STILL: Pose = [1, 0, 0, 0, 1, 0, 0, 0, 1];
+
+export function isStill(pose: Pose): boolean {
+  return pose.every((value, at) => value === STILL[at]);
+}
+
+export function translation(x: number, y: number): Pose {
+  return [1, 0, x, 0, 1, y, 0, 0, 1];
+}
+
+/** `first`, and then each of the others. */
+export function inTurn(first: Pose, ...others: Pose[]): Pose {
+  return others.reduce(
+    (b, a) => STILL.map((_, at) => [0, 1, 2].reduce((sum, k) => sum + a[at - (at % 3) + k] * b[3 * k + (at % 3)], 0)),
+    first,
+  );
+}
+
+export function invert([a, b, c, d, e, f, g, h, i]: Pose): Pose {
+  const adjugate = [e * i - f * h, c * h - b * i, b * f - c * e, f * g - d * i, a * i - c * g, c * d - a * f];
+  adjugate.push(d * h - e * g, b * g - a * h, a * e - b * d);
+  const determinant = a * adjugate[0] + b * adjugate[3] + c * adjugate[6];
+  return adjugate.map((value) => value / determinant + 0);
+}
+
+/** A place behind the camera goes very far away. */
+export function project(pose: Pose, x: number, y: number): Point {
+  const depth = Math.max(1e-6, pose[6] * x + pose[7] * y + pose[8]);
+  return [(pose[0] * x + pose[1] * y + pose[2]) / depth, (pose[3] * x + pose[4] * y + pose[5]) / depth];
+}
+
+/** From a picture to its copy that is `factor` times as large. */
+export function enlargement(factor: number): Pose {
+  return [factor, 0, (factor - 1) / 2, 0, factor, (factor - 1) / 2, 0, 0, 1];
+}
+
+/** The same pose between pictures that are both halved so many times. A negative count doubles them. */
+export function halvedPose(pose: Pose, halvings: number): Pose {
+  if (halvings === 0 || isStill(pose)) return pose;
+  return inTurn(enlargement(2 ** halvings), pose, enlargement(2 ** -halvings));
+}
+
+export function cornersOf({ width, height }: Size): Point[] {
+  return [
+    [0, 0],
+    [width - 1, 0],
+    [0, height - 1],
+    [width - 1, height - 1],
+  ];
+}
+
+/** The farthest that two poses put a corner of a picture apart, in pixels. */
+export function poseDistance(a: Pose, b: Pose, size: Size): number {
+  if (a === b) return 0;
+  const distances = cornersOf(size).map((corner) => {
+    const [[ax, ay], [bx, by]] = [project(a, ...corner), project(b, ...corner)];
+    return Math.hypot(ax - bx, ay - by);
+  });
+  return Math.max(...distances);
+}
+
+/** The same halfway between the centre and the corners, where a fitted pose is surer. */
+export function innerDistance(a: Pose, b: Pose, { width, height }: Size): number {
+  if (a === b) return 0;
+  const inner = translation(width / 4, height / 4);
+  return poseDistance(inTurn(inner, a), inTurn(inner, b), { width: width / 2, height: height / 2 });
+}
+
+/** The same once a shift has brought the centres together: what turns, zooms and shears make of the difference. */
+export function distortion(a: Pose, b: Pose, size: Size): number {
+  const [[ax, ay], [bx, by]] = [a, b].map((pose) => project(pose, size.width / 2, size.height / 2));
+  return poseDistance(inTurn(a, translation(bx - ax, by - ay)), b, size);
+}
+
+export interface Box extends Size {
+  left: number;
+  top: number;
+}
+
+/** The whole pixels around the points. */
+export function boxAround(points: Point[]): Box {
+  const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
+  const [left, top] = [xs, ys].map((values) => Math.floor(Math.min(...values)));
+  return { left, top, width: Math.ceil(Math.max(...xs)) + 1 - left, height: Math.ceil(Math.max(...ys)) + 1 - top };
+}
+
+export function projectedCorners(pose: Pose, size: Size): Point[] {
+  return cornersOf(size).map((corner) => project(pose, ...corner));
+}

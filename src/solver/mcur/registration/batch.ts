@@ -1,0 +1,40 @@
+import type { Address } from '../../../kernels/heap.js';
+import { defineTask } from '../../../kernels/task.js';
+import type { SolveJob } from '../../method.js';
+import { frameGridOf, type Grid } from '../image/grid.js';
+import { planesAt } from '../image/planes.js';
+import { type Pose } from '../image/pose.js';
+import { align, type Reference } from './align.js';
+
+/** A frame, its thumbnail, and a guess of its pose. */
+export interface Unregistered {
+  address: Address;
+  attachment: Address;
+  pose: Pose;
+}
+
+interface Registering {
+  grid: Grid;
+  reference: Reference;
+  frames: Unregistered[];
+}
+
+const registerFrame = defineTask(import.meta.url, function registerFrame(heap, job: Registering, index): Pose {
+  const { grid, reference } = job;
+  const { address, attachment, pose } = job.frames[index];
+  const thumbnail = planesAt(frameGridOf(grid).thumbnail, attachment);
+  const found = align(heap, grid, reference, { address, thumbnail }, pose, !grid.isCanvas).pose;
+  // A model stores poses as float32, and must draw what the run drew.
+  return found.map((value) => Math.fround(value / found[8]));
+});
+
+/** The pose of each frame against `reference`. */
+export async function registerFrames(
+  { workspace, signal }: SolveJob,
+  grid: Grid,
+  reference: Reference,
+  all: Unregistered[],
+): Promise<Pose[]> {
+  const frames = all.map(({ address, attachment, pose }) => ({ address, attachment, pose }));
+  return workspace.map(registerFrame, { grid, reference, frames }, frames.length, signal);
+}

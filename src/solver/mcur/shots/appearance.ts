@@ -1,0 +1,103 @@
+// What a thumbnail says of a frame as a whole.
+import type { Heap } from '../../../kernels/heap.js';
+import { brightPlane, type Grid } from '../image/grid.js';
+import { halveTimes, type Planes, planesBytes } from '../image/planes.js';
+import { lumaOf, type Target } from '../registration/align.js';
+import * as tuning from './tuning.js';
+
+/** A prime, so that the samples do not line up in columns. */
+const SAMPLES = 251;
+
+const bytesOf = (heap: Heap, planes: Planes): Uint8Array => heap.u8(planes.address, planesBytes(planes));
+
+/** How far the pixels are from one tint, as a share of their brightness. A tint alone, as under infrared, is no colour. */
+export function colourfulness(heap: Heap, thumbnail: Planes): number {
+  if (thumbnail.channels === 1) return 0;
+  const levels = bytesOf(heap, thumbnail);
+  const pixels = levels.length / 3;
+  const step = Math.max(1, Math.floor(pixels / SAMPLES)) | 1;
+  let [red, green, blue, off] = [0, 1, 0, 0];
+  for (let pass = 0; pass < 2; pass++) {
+    for (let at = 0; at < pixels; at += step) {
+      const r = levels[at];
+      const g = levels[pixels + at];
+      const b = levels[2 * pixels + at];
+      if (pass === 1) off += Math.abs(r - (g * red) / green) + Math.abs(b - (g * blue) / green);
+      else {
+        red += r;
+        green += g;
+        blue += b;
+      }
+    }
+  }
+  return off / (red + green + blue);
+}
+
+export interface Levels {
+  median: number;
+  /** A robust standard deviation, and the farthest that any pixel is from the median. */
+  deviation: number;
+  farthest: number;
+  /** The share of pixels that are clipped to white. */
+  clipped: number;
+}
+
+export function levelsOf(heap: Heap, plane: Planes): Levels {
+  const levels = bytesOf(heap, plane);
+  const counts = new Int32Array(256);
+  for (let at = 0; at < levels.length; at++) counts[levels[at]]++;
+  let median = 0;
+  for (let below = counts[0]; below < levels.length / 2; below += counts[median]) median++;
+  let deviation = 0;
+  for (let within = counts[median]; within < 0.68 * levels.length;) {
+    deviation++;
+    within += (counts[median - deviation] ?? 0) + (counts[median + deviation] ?? 0);
+  }
+  const farthest = Math.max(median - counts.findIndex(Boolean), counts.findLastIndex(Boolean) - median);
+  const clipped = counts.subarray(tuning.WHITE).reduce((sum, count) => sum + count) / levels.length;
+  return { median, deviation, farthest, clipped };
+}
+
+/** The correlation of two planes' edges, after some halvings. It is blind to the light, and nearly so to noise. */
+export function edgeCorrelation(heap: Heap, first: Planes, second: Planes, halvings: number): number {
+  return heap.scope(() => {
+    const small = [first, second].map((plane) => halveTimes(heap, plane, halvings));
+    const [a, b] = small.map((plane) => bytesOf(heap, plane));
+    const { width } = small[0];
+    let [ab, aa, bb] = [0, 1e-9, 1e-9];
+    // Edges are held to a few percent, so that one bright object cannot outweigh the scene.
+    const edge = (from: number, to: number): number => Math.max(-0.06, Math.min(0.06, (to - from) / (to + from + 8)));
+    for (let at = 0; at < a.length - width; at++) {
+      for (let step = (at + 1) % width === 0 ? width : 1; step <= width; step += Math.max(1, width - 1)) {
+        // Where either is clipped, the other's edge cannot be missed.
+        if (Math.max(Math.min(a[at], a[at + step]), Math.min(b[at], b[at + step])) >= tuning.WHITE) continue;
+        const own = edge(a[at], a[at + step]);
+        const other = edge(b[at], b[at + step]);
+        ab += own * other;
+        aa += own * own;
+        bb += other * other;
+      }
+    }
+    return ab / Math.sqrt(aa * bb);
+  });
+}
+
+function grainOf(heap: Heap, grid: Grid, { address }: Target): number {
+  return heap.scope(() => {
+    const luma = lumaOf(heap, grid, address);
+    const count = planesBytes(luma) - 1;
+    return heap.kernels.sumDifferences(luma.address, luma.address + 1, count) / Math.max(1, count);
+  });
+}
+
+/** Why a frame shows no scene, if so. Only its neighbours can tell `noise` from a fine texture. */
+export function blankness(heap: Heap, grid: Grid, frame: Target): 'flat' | 'unreadable' | 'noise' | undefined {
+  const plane = brightPlane(frame.thumbnail);
+  const { median, deviation, farthest } = levelsOf(heap, plane);
+  if (farthest > Math.max(tuning.FEATURE_LEVELS, tuning.FEATURE_DEVIATIONS * deviation)) return undefined;
+  if (farthest <= 1 && grainOf(heap, grid, frame) < tuning.LEAST_GRAIN) return 'flat';
+  const isExtreme = median < tuning.DARK || median >= tuning.WHITE;
+  if (deviation < tuning.UNREADABLE_DEVIATION) return isExtreme ? 'unreadable' : undefined;
+  const inCells = heap.scope(() => levelsOf(heap, halveTimes(heap, plane, 2)).deviation);
+  return deviation >= tuning.NOISE_DEVIATION && inCells <= tuning.NOISE_IN_CELLS * deviation ? 'noise' : undefined;
+}
