@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import sharp from 'sharp';
-import { drawText } from '../../dist/jobs/figures/typeface.js';
+import { drawText } from '../../dist/outputs/figures/typeface.js';
 import { printTable } from '../bench/table.js';
 
 /** The paper shows highway 345 and pedestrians 175, which lie before the labelled frames. */

@@ -14,6 +14,11 @@ const controller = new AbortController();
 /** Every command hands this to its job. It aborts on a signal, or when standard output fails. */
 export const stopSignal: AbortSignal = controller.signal;
 
+/** A wrapper such as npm passes a terminal's signal on, so that it comes twice. */
+const REPEAT_MILLISECONDS = 1000;
+
+/** Set for a job that has no end of its own. */
+let finishing: { controller: AbortController; hasBegun(): boolean; since?: number } | undefined;
 let stopStatus: number | undefined;
 let closedPipeStatus: number = EXIT.done;
 
@@ -27,6 +32,22 @@ export function failOnClosedPipe(): void {
   closedPipeStatus = CLOSED_PIPE_STATUS;
 }
 
+/**
+ * Makes a signal or a closed pipe the normal end of a live job, once that `hasBegun`: the returned signal asks it to
+ * finish its files. A later signal interrupts it as usual.
+ */
+export function finishOnSignal(hasBegun: () => boolean): AbortSignal {
+  finishing = { controller: new AbortController(), hasBegun };
+  return finishing.controller.signal;
+}
+
+/** Gives the milliseconds for which the job has been finishing, or Infinity if it cannot. */
+function finish(): number {
+  if (!finishing?.hasBegun()) return Infinity;
+  finishing.controller.abort();
+  return performance.now() - (finishing.since ??= performance.now());
+}
+
 function stop(status: number): void {
   stopStatus ??= status;
   controller.abort();
@@ -34,14 +55,14 @@ function stop(status: number): void {
 }
 
 function onSignal(name: NodeJS.Signals): void {
-  if (stopSignal.aborted) return;
+  if (stopSignal.aborted || finish() < REPEAT_MILLISECONDS) return;
   say('interrupted');
   stop(statusOfSignal(name));
 }
 
 function onOutputError(error: NodeJS.ErrnoException): void {
   if (stopSignal.aborted) return;
-  if (isClosedPipe(error)) return stop(closedPipeStatus);
+  if (isClosedPipe(error)) return finish() < Infinity ? undefined : stop(closedPipeStatus);
   sayError(explainWriteFailure(error, 'standard output'));
   stop(EXIT.failed);
 }

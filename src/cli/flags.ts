@@ -1,6 +1,6 @@
 // The flags that say how to separate. Their values go to the job as typed, and it checks them.
 import type { Command } from 'commander';
-import { DEFAULTS } from '../jobs/options.js';
+import { DEFAULT_TIMES, DEFAULTS } from '../jobs/options.js';
 import { DEFAULT_FPS } from '../media/selection.js';
 import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
 
@@ -35,6 +35,16 @@ export function addMethodFlags(command: Command): Command {
       `how long something must stay put to become background (default: ${DEFAULTS.absorb})`,
     )
     .option('--camera <kind>', `auto, fixed or moving (default: ${DEFAULTS.camera})`);
+}
+
+export function addEventFlags(command: Command): Command {
+  const { minEvent, eventGap, pad } = DEFAULT_TIMES;
+  return command
+    .optionsGroup('Objects and events:')
+    .option('--min-event <time>', `the least that an object must last to make an event (default: ${minEvent.seconds}s)`)
+    .option('--event-gap <time>', `a shorter pause does not end an event (default: ${eventGap.seconds}s)`)
+    .option('--pad <time>', `added to each end of a clip (default: ${pad.seconds}s)`)
+    .option('--max-objects <n>', 'the scene holds n animals: tracks are numbered 1 to n throughout');
 }
 
 export function addInputFlags(command: Command): Command {

@@ -4,6 +4,7 @@ import { UsageError } from '../errors.js';
 import { VERSION } from '../version.js';
 import { addCompareCommand } from './compare.js';
 import { addEvalCommand } from './eval.js';
+import { addEventsCommand } from './events.js';
 import { calmCompiler } from './compiler.js';
 import { EXIT, runAndExit } from './exit.js';
 import { addRenderCommand } from './render.js';
@@ -16,6 +17,7 @@ const program = new Command('mcur')
   .exitOverride();
 
 addSeparateCommand(program);
+addEventsCommand(program);
 addEvalCommand(program);
 addCompareCommand(program);
 addRenderCommand(program);

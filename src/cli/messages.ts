@@ -17,6 +17,7 @@ export function oneLine(text: string): string {
 }
 
 export function print(result: string): void {
+  clearLine?.();
   process.stdout.write(`${result}\n`);
 }
 

@@ -13,10 +13,10 @@ export interface MediaJob extends MediaContext {
 
 /** Lends `work` what reading and writing need. An abort comes out as the signal's reason, whatever it broke. */
 export function withMedia<Result>(
-  options: Pick<SolveOptions, 'ffmpeg' | 'signal' | 'onWarning'> & { threads: number },
+  options: Pick<SolveOptions, 'ffmpeg' | 'signal' | 'onWarning'> & Pick<MediaContext, 'threads' | 'outlastsSignals'>,
   work: (job: MediaJob) => Promise<Result>,
 ): Promise<Result> {
-  const { threads, onWarning } = options;
+  const { threads, outlastsSignals, onWarning } = options;
   const warnings: string[] = [];
   let ffmpeg: Ffmpeg | undefined;
   // Every ffmpeg listens to the signal, and Node would take so many listeners on the caller's own for a leak.
@@ -28,6 +28,7 @@ export function withMedia<Result>(
       return await work({
         workspace,
         threads,
+        outlastsSignals,
         signal,
         warnings,
         ffmpeg: () => (ffmpeg ??= findFfmpeg(options.ffmpeg, onWarning)),

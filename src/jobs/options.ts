@@ -1,4 +1,5 @@
 // The options of `separate`, and their defaults. The library's users see these types, so they name nothing of Node's.
+import type { MotionEvent } from '../analysis/results.js';
 import type { Picture } from '../frames/picture.js';
 
 /** Frames in memory, all of one size. */
@@ -48,6 +49,14 @@ export interface SolveOptions {
   camera?: 'auto' | 'fixed' | 'moving';
   /** Use no later frame for a frame's results. */
   live?: boolean;
+  /** The least that an object must last to make an event. */
+  minEvent?: Time;
+  /** A shorter pause does not end an event. */
+  eventGap?: Time;
+  /** Added to each end of a clip. */
+  pad?: Time;
+  /** The scene holds this many animals, whose tracks are numbered from 1 throughout. */
+  maxObjects?: number;
   /** The path of the true background, to score against. */
   gt?: string;
   start?: Time;
@@ -72,6 +81,8 @@ export interface SolveOptions {
   onProgress?: (progress: Progress) => void;
   /** Hears each warning as it arises. The result lists them too. */
   onWarning?: (message: string) => void;
+  /** Hears each event as soon as it is over. */
+  onEvent?: (event: MotionEvent) => void;
 }
 
 export interface SeparateOptions extends SolveOptions {
@@ -103,3 +114,5 @@ export const DEFAULTS = {
   maxMemory: '1G',
   out: `${RUNS_FOLDER}/{name}`,
 } as const;
+
+export const DEFAULT_TIMES = { minEvent: { seconds: 0.2 }, eventGap: { seconds: 2 }, pad: { seconds: 1 } } as const;

@@ -1,13 +1,14 @@
 import { availableParallelism } from 'node:os';
+import { TUNING } from '../analysis/tuning.js';
 import { UsageError } from '../errors.js';
 import { MAX_SIDE } from '../media/faults.js';
-import { readMatrix } from '../media/npy.js';
+import { readMatrix } from '../media/formats/npy.js';
 import type { DenseMatrix, Shape } from '../solver/band.js';
 import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
 import { SHAPES, TRANSFORMS } from '../tensor/transforms.js';
 import { parsePolygon } from './guides/polygon.js';
 import { type MemoryLimit, threadsWithin } from './memory.js';
-import { DEFAULTS, type SolveOptions, type Unchecked } from './options.js';
+import { DEFAULT_TIMES, DEFAULTS, type SolveOptions, type Unchecked } from './options.js';
 import type { Settings } from './runs/record.js';
 import * as values from './values.js';
 
@@ -18,7 +19,7 @@ const MAX_ITERATIONS = 10_000;
 const MAX_THREADS = 256;
 
 /** Every option of a job, checked. One plan serves any number of inputs. */
-export interface Plan extends Pick<SolveOptions, 'signal' | 'onProgress' | 'onWarning' | 'ffmpeg'> {
+export interface Plan extends Pick<SolveOptions, 'signal' | 'onProgress' | 'onWarning' | 'onEvent' | 'ffmpeg'> {
   settings: Settings;
   /** The user's own M, where `settings.transform` is its path. */
   matrix?: DenseMatrix;
@@ -26,11 +27,14 @@ export interface Plan extends Pick<SolveOptions, 'signal' | 'onProgress' | 'onWa
   memory: MemoryLimit;
   /** The flags that were given, and that the method has no use for. */
   unused: string[];
+  /** Ends the input where it is, so that the run finishes as it would at the input's end. */
+  stop?: AbortSignal;
 }
 
 export const SOLVE_OPTIONS = Object.keys({
   ...{ method: 0, transform: 0, shape: 0, rank: 0, slices: 0, iterations: 0, seed: 0 },
   ...{ threshold: 0, minArea: 0, roi: 0, plate: 0, absorb: 0, camera: 0, live: 0, gt: 0 },
+  ...{ minEvent: 0, eventGap: 0, pad: 0, maxObjects: 0, onEvent: 0 },
   ...{ start: 0, end: 0, step: 0, scale: 0, fps: 0, gray: 0, levels: 0, channel: 0 },
   ...{ threads: 0, ffmpeg: 0, maxMemory: 0, signal: 0, onProgress: 0, onWarning: 0 },
 } satisfies Record<keyof SolveOptions, 0>);
@@ -85,6 +89,19 @@ function checkCamera(options: Unchecked<SolveOptions>, method: string): Pick<Set
   return {};
 }
 
+function checkEvents(options: Unchecked<SolveOptions>): Pick<Settings, keyof typeof DEFAULT_TIMES | 'maxObjects'> {
+  const time = (flag: string, name: keyof typeof DEFAULT_TIMES): values.Position | undefined => {
+    const given = values.optional(flag, options[name], values.position);
+    return given && 'seconds' in given && given.seconds === DEFAULT_TIMES[name].seconds ? undefined : given;
+  };
+  return {
+    minEvent: time('--min-event', 'minEvent'),
+    eventGap: time('--event-gap', 'eventGap'),
+    pad: time('--pad', 'pad'),
+    maxObjects: values.optional('--max-objects', options.maxObjects, count(1, TUNING.mostBlobs)),
+  };
+}
+
 type MapSettings = Pick<Settings, 'transform' | 'shape' | 'slices'>;
 
 function planMap(options: Unchecked<SolveOptions>, { defaults }: MethodRow): [MapSettings, DenseMatrix?] {
@@ -133,14 +150,15 @@ function checkHooks({
   signal,
   onProgress,
   onWarning,
-}: Unchecked<SolveOptions>): Pick<Plan, 'signal' | 'onProgress' | 'onWarning'> {
-  for (const [name, hook] of Object.entries({ onProgress, onWarning })) {
+  onEvent,
+}: Unchecked<SolveOptions>): Pick<Plan, 'signal' | 'onProgress' | 'onWarning' | 'onEvent'> {
+  for (const [name, hook] of Object.entries({ onProgress, onWarning, onEvent })) {
     if (hook !== undefined && typeof hook !== 'function') values.refuse(name, 'a function', hook);
   }
   if (signal !== undefined && typeof (signal as AbortSignal | null)?.throwIfAborted !== 'function') {
     values.refuse('signal', 'an AbortSignal', signal);
   }
-  return { signal, onProgress, onWarning } as SolveOptions;
+  return { signal, onProgress, onWarning, onEvent } as SolveOptions;
 }
 
 /** Checks the options, from flags or from code, and fills in the defaults. */
@@ -167,6 +185,7 @@ export async function planSolve(options: Unchecked<SolveOptions>): Promise<Plan>
     ...checkCamera(options, method),
     gt: values.optional('--gt', options.gt, values.path),
     ...checkSelection(options),
+    ...checkEvents(options),
   };
   const memory = {
     bytes: values.byteSize('--max-memory', options.maxMemory ?? DEFAULTS.maxMemory),

@@ -1,20 +1,23 @@
-import type { Picture } from '../frames/picture.js';
 import type { FrameSource } from '../frames/source.js';
-import { DecodedCopy, openFrames, openInput, type VideoInput } from '../media/input.js';
+import { DecodedCopy, openFrames, openInput, type Position, type Selection, type VideoInput } from '../media/input.js';
 import type { Pictures } from '../media/sources/memory-source.js';
 import { type Run, runPipeline } from '../pipeline/run.js';
-import type { Method } from '../solver/method.js';
+import type { Method, Summary } from '../solver/method.js';
 import type { Frame } from '../solver/stage.js';
 import { METHODS } from '../solver/methods.js';
 import type { Output } from './runs/emit.js';
 import { type MediaJob, withMedia } from './media-job.js';
-import { MemoryBudget } from './memory.js';
+import { heldBytes, MemoryBudget } from './memory.js';
 import { STANDARD_INPUT } from './runs/naming.js';
+import { DEFAULT_TIMES } from './options.js';
 import type { Plan } from './plan.js';
 import { solverSettings } from './solver-settings.js';
+import { unlessStopped } from './stop.js';
 import type { ScoredClip } from './truth/truth-frames.js';
 
-export interface SolveRequest extends Pick<Run, 'wanted' | 'onFrame' | 'saveArray'> {
+export interface SolveRequest extends Pick<Run, 'wanted' | 'onFrame' | 'onEvent' | 'saveArray' | 'savePlate'> {
+  /** Whether objects and events are wanted. */
+  findsObjects?: boolean;
   /** The files being written, which take memory too. */
   outputs?: Output[];
 }
@@ -28,7 +31,7 @@ export class Session {
   source!: VideoInput;
   framesDone = 0;
   private framesRead = 0;
-  private readonly opened: VideoInput[] = [];
+  private readonly opened = new Set<VideoInput>();
   private readonly copy?: DecodedCopy;
   private method!: Method;
 
@@ -39,7 +42,8 @@ export class Session {
   ) {
     this.name = typeof input !== 'string' ? 'the frames' : input === STANDARD_INPUT ? 'standard input' : input;
     // A user who sets a limit may be counting the system's cache too.
-    if (METHODS[plan.settings.method].windows && !plan.memory.hard) this.copy = new DecodedCopy();
+    if (METHODS[plan.settings.method].windows && !plan.memory.hard && !plan.settings.live)
+      this.copy = new DecodedCopy();
   }
 
   /** What truth is matched with. */
@@ -50,7 +54,8 @@ export class Session {
 
   /** The warning for a damaged input, once it has been read. */
   get damage(): string | undefined {
-    return this.source?.damage;
+    // Ctrl-C also stops whoever writes the pipe, perhaps in the middle of a frame.
+    return this.plan.stop?.aborted ? undefined : this.source?.damage;
   }
 
   readonly timed = async <Result>(stage: keyof Session['seconds'], work: () => Promise<Result>): Promise<Result> => {
@@ -73,16 +78,20 @@ export class Session {
     await Promise.allSettled([...this.opened, this.copy].map(async (source) => source?.close()));
   }
 
-  /** Hands every frame's results to `onFrame`, and gives the plate. Call it once. */
-  async solve({ wanted, onFrame, saveArray, outputs = [] }: SolveRequest): Promise<Picture> {
+  /** Hands every frame's results to `onFrame`, and each event to `onEvent`. Call it once. */
+  async solve({ onFrame, onEvent, findsObjects, outputs = [], ...request }: SolveRequest): Promise<Summary> {
     const { source, plan, timed } = this;
+    const { minEvent = DEFAULT_TIMES.minEvent, eventGap = DEFAULT_TIMES.eventGap, maxObjects, live } = plan.settings;
+    const analysis = findsObjects || plan.onEvent ? { minEvent, eventGap, maxObjects } : undefined;
+    const held = analysis ? heldBytes(source.format, request.wanted, live) : 0;
     const { workspace, signal, warn } = this.context;
-    const budget = new MemoryBudget(this.name, plan.memory, source, outputs, plan.threads, warn);
-    const { plate } = await runPipeline(this.method, {
+    const budget = new MemoryBudget(this.name, plan.memory, source, outputs, plan.threads, warn, held);
+    const summary = await runPipeline(this.method, {
+      ...request,
       source: this.counted(source),
       reopen: source.rereadable ? (first, stride) => this.reopen(first, stride) : undefined,
       settings: await solverSettings(plan, source, this.context),
-      wanted,
+      analysis,
       workspace,
       memory: budget.share,
       requireMemory: (bytes) => budget.require(bytes),
@@ -94,11 +103,19 @@ export class Session {
         this.framesDone++;
         this.reportProgress();
       },
-      saveArray,
+      async onEvent(event) {
+        await onEvent?.(event);
+        plan.onEvent?.({ ...event });
+      },
     });
     signal?.throwIfAborted();
     if (this.damage) warn(this.damage);
-    return plate;
+    return summary;
+  }
+
+  /** Opens the input again, for all its frames between two places. The caller closes it. */
+  openStretch(start: Position, end: Position): Promise<VideoInput> {
+    return this.openSelection({ ...this.plan.settings, start, end, step: 1 });
   }
 
   private async reopen({ index, stamp }: Frame, stride: number): Promise<FrameSource> {
@@ -107,27 +124,30 @@ export class Session {
   }
 
   private async openSource(stride = 1, start = this.plan.settings.start): Promise<VideoInput> {
-    const { input, context } = this;
     const { settings } = this.plan;
     const spacing = stride > 1 && this.source.isLong ? (stride - 0.5) / this.source.fps : undefined;
     const selection = { ...settings, start, step: settings.step * stride, spacing, copy: this.copy };
-    const source = await (typeof input === 'string'
-      ? openInput(input, selection, context)
-      : openFrames(input, selection, context));
-    this.opened.push(source);
+    const source = await this.openSelection(selection);
+    this.opened.add(source);
     return source;
   }
 
+  private openSelection(selection: Selection): Promise<VideoInput> {
+    const { input, context } = this;
+    return typeof input === 'string' ? openInput(input, selection, context) : openFrames(input, selection, context);
+  }
+
   private counted(source: VideoInput, first = 0, stride = 1): FrameSource {
-    const { format, fps, expectedFrames, isAtHand } = source;
+    const { format, fps, expectedFrames, cached } = source;
     let count = first + 1 - stride;
     const read: FrameSource['read'] = async (into) => {
-      const stamp = await source.read(into);
+      const stamp = await unlessStopped(() => source.read(into), this.plan.stop);
       if (stamp) this.framesRead = Math.max(this.framesRead, (count += stride));
       this.reportProgress();
       return stamp;
     };
-    return { format, fps, expectedFrames, isAtHand, read, close: () => source.close() };
+    const close = (): Promise<void> => source.close().finally(() => this.opened.delete(source));
+    return { format, fps, expectedFrames, cached, read, close };
   }
 
   private reportProgress(): void {
@@ -143,7 +163,7 @@ export function withSession<Result>(
   plan: Plan,
   work: (session: Session) => Promise<Result>,
 ): Promise<Result> {
-  return withMedia(plan, async (context) => {
+  return withMedia({ ...plan, outlastsSignals: plan.stop !== undefined }, async (context) => {
     const session = new Session(input, plan, context);
     try {
       await session.open();

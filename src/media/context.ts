@@ -8,6 +8,8 @@ export interface MediaContext {
   ffmpeg: () => Ffmpeg;
   threads: number;
   signal?: AbortSignal;
+  /** Keeps a terminal's Ctrl-C from the ffmpegs, so that they can still finish their files. */
+  outlastsSignals?: boolean;
   warn(message: string): void;
 }
 

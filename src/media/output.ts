@@ -59,7 +59,7 @@ export async function openVideoWriter(
   if (extension === '.y4m') return y4mWriter(await fileSink(path), spec, heap);
   if (extension === '.npy') return npyWriter(await fileSink(path), spec, heap);
   if (extension === '.png') return pngFolderWriter(path, spec, context);
-  const isMovie = extension === '.mp4' || (extension === '.mov' && spec.kind === 'background');
+  const isMovie = extension === '.mp4' || (extension === '.mov' && spec.kind !== 'foreground' && spec.kind !== 'mask');
   const encoder = isMovie ? await chooseMovieEncoder(spec, context) : undefined;
   return openEncoder(path, chooseCodec(extension, spec, encoder), spec, context);
 }

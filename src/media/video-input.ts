@@ -36,7 +36,7 @@ export class VideoInput implements FrameSource {
   readonly format: FrameFormat;
   readonly fps: number;
   readonly expectedFrames?: number;
-  readonly isAtHand?: boolean;
+  readonly cached?: boolean;
   /** See `RawSource`. */
   readonly isLong?: boolean;
   /** False for a pipe. */
@@ -79,7 +79,7 @@ export class VideoInput implements FrameSource {
     const size = scaledSize(facts.name, unscaled, selection.scale);
     this.name = facts.name;
     this.rereadable = facts.rereadable;
-    this.isAtHand = source.isAtHand;
+    this.cached = source.cached;
     this.isLong = source.isLong;
     this.format = { ...unscaled, ...size };
     this.sourceSize = { width, height };

@@ -1,8 +1,10 @@
-// The one frame loop: source → the method's stages → the receiver of the results.
+// The one frame loop: source → the method's stages → objects → the receiver of the results.
+import type { MotionEvent } from '../analysis/results.js';
+import { type AnalysisSettings, type FrameResult, ObjectStage } from '../analysis/stage.js';
 import { McurError } from '../errors.js';
 import type { FrameSource } from '../frames/source.js';
-import type { Method, Sampler, SeparatedFrame, SolveJob, Summary } from '../solver/method.js';
-import type { Frame } from '../solver/stage.js';
+import type { Method, Sampler, SolveJob, Summary } from '../solver/method.js';
+import { Chain, type Frame, type Stage } from '../solver/stage.js';
 import { FramePool } from './frame-pool.js';
 import { ReadAhead } from './read-ahead.js';
 import { type Reopen, takeSamples } from './sampler.js';
@@ -11,34 +13,44 @@ export interface Run extends Omit<SolveJob, 'format' | 'fps' | 'expectedFrames' 
   source: FrameSource;
   /** Undefined for a pipe. */
   reopen?: Reopen;
+  /** Undefined if neither objects nor events are wanted. */
+  analysis?: AnalysisSettings;
   /** Called for every frame, in order. */
-  onFrame(frame: SeparatedFrame): Promise<void>;
+  onFrame(frame: FrameResult): Promise<void>;
+  /** Called for every event, once it is over. */
+  onEvent?(event: MotionEvent): Promise<void>;
 }
 
-export async function runPipeline(method: Method, { source, reopen, onFrame, ...job }: Run): Promise<Summary> {
+export async function runPipeline(method: Method, run: Run): Promise<Summary> {
+  const { source, reopen, analysis, onFrame, onEvent, ...job } = run;
   const { format, fps, expectedFrames } = source;
   const sample: Sampler = async (request, use) => {
     const frames = await job.timed('decode', () => takeSamples(reopen!, pool, request, expectedFrames));
     return use(frames).finally(() => pool.release(frames));
   };
-  const separator = method.start({ ...job, format, fps, expectedFrames, sample: reopen && sample });
-  const { stages, batchSize } = separator;
+  const wanted = analysis ? { ...job.wanted, mask: true } : job.wanted;
+  const separator = method.start({ ...job, wanted, format, fps, expectedFrames, sample: reopen && sample });
+  const objects = analysis && new ObjectStage(analysis, job, fps);
+  const stages: Stage<Frame, FrameResult> = objects ? new Chain(separator.stages).add(objects) : separator.stages;
   const pool = new FramePool(job.workspace.heap, format, separator.attachmentBytes);
   // A decoder that writes to a cache needs no reader to keep it going.
-  const input = new ReadAhead(source, pool, source.isAtHand ? 0 : separator.readAhead);
+  const input = new ReadAhead(source, pool, source.cached ? 0 : separator.readAhead);
   const inFlight: Frame[] = [];
 
-  async function deliver(batches: AsyncIterable<SeparatedFrame[]>): Promise<void> {
+  async function deliver(batches: AsyncIterable<FrameResult[]>): Promise<void> {
     let done = 0;
     for await (const batch of batches) {
-      for (const result of batch) await onFrame(result);
+      for (const result of batch) {
+        await onFrame(result);
+        for (const event of result.events ?? []) await onEvent?.(event);
+      }
       done += batch.length;
     }
     // Only now, since a stage may look at frames again after it has passed them on.
     pool.release(inFlight.splice(0, done));
   }
 
-  const next = (): Promise<Frame[]> => job.timed('decode', () => input.take(batchSize));
+  const next = (): Promise<Frame[]> => job.timed('decode', () => input.take(separator.batchSize));
   try {
     let frames = await next();
     if (frames.length === 0) throw new McurError('the input has no frames');
@@ -48,6 +60,7 @@ export async function runPipeline(method: Method, { source, reopen, onFrame, ...
       await deliver(stages.push(frames));
     }
     await deliver(stages.flush());
+    for (const event of objects?.finish() ?? []) await onEvent?.(event);
     return await separator.finish();
   } finally {
     input.stop();

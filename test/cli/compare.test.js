@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, it } from 'vitest';
-import { npyHeader } from '../../dist/media/npy.js';
+import { npyHeader } from '../../dist/media/formats/npy.js';
 import { jsonLines, listing, range, trueMask } from './harness.js';
 import { csvRows, expectRefusal, mcur, project, scores, succeed, writeFolder } from './scoring.js';
 

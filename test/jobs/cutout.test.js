@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { chromaSize, frameBytes } from '../../dist/frames/picture.js';
-import { cutOut } from '../../dist/jobs/separate/cutout.js';
+import { cutOut } from '../../dist/outputs/foreground.js';
 import { Workspace } from '../../dist/kernels/workspace.js';
 
 function plainCutOut(input, mask) {

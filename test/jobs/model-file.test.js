@@ -6,9 +6,9 @@ import { expect, it } from 'vitest';
 import yauzl from 'yauzl';
 import yazl from 'yazl';
 import { McurError } from '../../dist/errors.js';
-import { createModelWriter } from '../../dist/jobs/runs/model-writer.js';
+import { createModelWriter } from '../../dist/outputs/model.js';
 import { withModel } from '../../dist/jobs/runs/model-reader.js';
-import { npyHeader } from '../../dist/media/npy.js';
+import { npyHeader } from '../../dist/media/formats/npy.js';
 import { scratch } from '../cli/harness.js';
 
 const DESCRIPTION = { method: 'mcur', format: { width: 5, height: 3, layout: 'yuv420' }, fps: 12.5, pixelAspect: 2 };
@@ -18,12 +18,12 @@ const STAMPS = [
 ];
 const FACTOR = { shape: [2, 3], data: Float32Array.of(1, -2, 3.5, 4, 5, 6) };
 
-async function writeModel(arrays = { factor: FACTOR }) {
+async function writeModel(arrays = { factor: FACTOR }, version = 1) {
   const path = join(scratch(), 'model.npz');
   const writer = createModelWriter(path, DESCRIPTION);
   for (const [name, array] of Object.entries(arrays)) await writer.saveArray(name, array);
   STAMPS.forEach(writer.addFrame);
-  await writer.close();
+  await writer.close(version);
   return path;
 }
 
@@ -75,7 +75,7 @@ it('has taken an array of many chunks by the time it settles', async () => {
   await writer.saveArray('long', { shape: [data.length], data });
   data.fill(0);
   writer.addFrame(STAMPS[0]);
-  await writer.close();
+  await writer.close(1);
   const stored = await withModel(path, undefined, (model) => model.read('long', Int32Array, [1_000_000]));
   expect(stored.data.every((value, index) => value === index)).toBe(true);
 });
@@ -87,8 +87,14 @@ it('reports a file that cannot be written', async () => {
   await writer.abort();
 });
 
+it.each([1, 2])('writes and reads format %i', async (version) => {
+  const path = await writeModel(undefined, version);
+  expect((await entriesOf(path))['format_version.npy'].subarray(-4).readInt32LE()).toBe(version);
+  expect(await readModel(path)).toEqual(WHOLE);
+});
+
 it.each([
-  ['format_version', npy('i8', [], BigInt64Array.of(2n)), /newer format version 2, and this mcur reads 1; upgrade/],
+  ['format_version', npy('i8', [], BigInt64Array.of(3n)), /newer format version 3, and this mcur reads 2; upgrade/],
   ['format_version', undefined, /no mcur model: it has no array format_version/],
   ['width', npy('i4', [], Int32Array.of(8193)), /width from 1 to 8192, got 8193/],
   ['method', npy('U3', [], Uint32Array.of(98, 97, 100)), /one of mcur, mcur-paper, got "bad"/],

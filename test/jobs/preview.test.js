@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, it } from 'vitest';
 import { frameBytes } from '../../dist/frames/picture.js';
-import { FramePicker } from '../../dist/jobs/figures/picker.js';
-import { Series } from '../../dist/jobs/figures/series.js';
-import { snapshot } from '../../dist/jobs/figures/snapshot.js';
-import { drawText } from '../../dist/jobs/figures/typeface.js';
+import { FramePicker } from '../../dist/outputs/figures/picker.js';
+import { Series } from '../../dist/outputs/figures/series.js';
+import { snapshot } from '../../dist/outputs/figures/snapshot.js';
+import { drawText } from '../../dist/outputs/figures/typeface.js';
 import { expandRanges, FrameNumbers } from '../../dist/jobs/runs/frame-numbers.js';
-import { PreviewCollector } from '../../dist/jobs/separate/preview.js';
+import { PreviewCollector } from '../../dist/outputs/preview.js';
 import { Workspace } from '../../dist/kernels/workspace.js';
 import { range, scratch } from '../cli/harness.js';
 import { project, succeed } from '../cli/scoring.js';
@@ -66,7 +66,14 @@ it.each([
   const [input, background] = [flat([250, 10, 20]), flat([10, 250, 20])];
   const collector = new PreviewCollector(format, new Workspace(1).heap);
   collector.add(
-    { stamp: { number: 7, time: 0 }, input, background, mask: new Uint8Array(width * height), foreground: 0 },
+    {
+      stamp: { number: 7, time: 0 },
+      shot: { index: 0, view: 0 },
+      input,
+      background,
+      mask: new Uint8Array(width * height),
+      foreground: 0,
+    },
     0,
   );
   await collector.write(path, {

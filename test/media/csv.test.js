@@ -1,6 +1,6 @@
 import { PassThrough, Writable } from 'node:stream';
 import { expect, it } from 'vitest';
-import { openCsv } from '../../dist/media/csv.js';
+import { openCsv } from '../../dist/media/formats/csv.js';
 
 async function csvText(columns, rows) {
   const output = new PassThrough({ encoding: 'utf8' });

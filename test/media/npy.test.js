@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { npyHeader, readMatrix } from '../../dist/media/npy.js';
+import { npyHeader, readMatrix } from '../../dist/media/formats/npy.js';
 import { colourFrames, inLayout, joined, npyBytes, range, read, scratch } from './helpers.js';
 
 const file = scratch();

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { NpzReader } from '../../dist/media/npz-reader.js';
-import { NpzWriter } from '../../dist/media/npz-writer.js';
+import { NpzReader } from '../../dist/media/formats/npz-reader.js';
+import { NpzWriter } from '../../dist/media/formats/npz-writer.js';
 import { range, scratch, workspace } from './helpers.js';
 
 const file = scratch();

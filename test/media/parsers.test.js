@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { McurError } from '../../dist/errors.js';
 import { frameBytes } from '../../dist/frames/picture.js';
-import { readMatrix } from '../../dist/media/npy.js';
+import { readMatrix } from '../../dist/media/formats/npy.js';
 import { NutReader } from '../../dist/media/formats/nut-reader.js';
 import { nutFrameHeader, nutHeader } from '../../dist/media/formats/nut-writer.js';
 import { toRatio } from '../../dist/media/ratio.js';

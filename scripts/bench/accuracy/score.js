@@ -36,7 +36,7 @@ export async function score({ input, truth }, { options = {}, cur = true, onFram
   if (!cur) plan.settings.rank = 0;
   const total = { hits: 0, false: 0, missed: 0, age: 0 };
   let index = 0;
-  const plate = await withSession(input, plan, (session) =>
+  const { plate } = await withSession(input, plan, (session) =>
     session.solve({
       wanted: { background: truth.background ? 'rgb' : false, mask: truth.labels !== undefined },
       async onFrame({ input: frame, background, mask }) {

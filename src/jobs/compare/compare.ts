@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { McurError, UsageError } from '../../errors.js';
 import { withWorkspace } from '../../kernels/workspace.js';
-import { withCsv } from '../../media/csv.js';
+import { withCsv } from '../../media/formats/csv.js';
 import { SCORE_NAMES } from '../../metrics/background.js';
 import { MASK_SCORE_NAMES } from '../../metrics/masks.js';
 import { FIGURE_FILE, writeFigure } from './figure.js';

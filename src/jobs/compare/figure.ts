@@ -1,7 +1,7 @@
 import type { Picture } from '../../frames/picture.js';
 import type { Heap } from '../../kernels/heap.js';
-import { type FigureColumn, writeCompareSheet } from '../figures/compare-sheet.js';
-import { onCheckerboard } from '../figures/snapshot.js';
+import { type FigureColumn, writeCompareSheet } from '../../outputs/figures/compare-sheet.js';
+import { onCheckerboard } from '../../outputs/figures/snapshot.js';
 import type { Shot, Trial } from './trial.js';
 
 export const FIGURE_FILE = 'compare.png';

@@ -2,7 +2,7 @@ import { accessSync, constants } from 'node:fs';
 import { basename, join } from 'node:path';
 import { McurError, UsageError } from '../../errors.js';
 import type { MediaContext } from '../../media/context.js';
-import { type CsvWriter, withCsv } from '../../media/csv.js';
+import { type CsvWriter, withCsv } from '../../media/formats/csv.js';
 import { SCORE_NAMES } from '../../metrics/background.js';
 import { MASK_SCORE_NAMES } from '../../metrics/masks.js';
 import { realPath } from '../runs/earlier-run.js';

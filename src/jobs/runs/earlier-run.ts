@@ -87,7 +87,7 @@ export function hasSameInput(earlier: RunRecord, run: RunIdentity): boolean {
 /** The finished run in `folder`, if it is what `run` would give and its outputs are still there. */
 export function findSameRun(folder: string, run: RunIdentity): RunRecord | undefined {
   const earlier = readRunRecord(folder);
-  if (!earlier || !run.sources.input) return undefined;
+  if (!earlier || earlier.stopped || !run.sources.input) return undefined;
   // Files are compared by their fingerprints, not by how their paths were typed.
   const comparable = ({ settings, sources }: RunIdentity): string =>
     JSON.stringify(

@@ -1,28 +1,25 @@
 import { UsageError } from '../../errors.js';
+import { type OutputName, OUTPUTS, VIDEO_EXTENSIONS } from '../../outputs/catalogue.js';
 import { type MethodName, METHODS } from '../../solver/methods.js';
 import { choice, refuse } from '../values.js';
 
-export const VIDEO_NAMES = ['background', 'foreground', 'mask'] as const;
+export { type OutputName, VIDEO_EXTENSIONS };
+
+export const VIDEO_NAMES = ['background', 'foreground', 'mask', 'overlay'] as const;
 export type VideoName = (typeof VIDEO_NAMES)[number];
-export type OutputName = VideoName | 'plate' | 'preview' | 'metrics' | 'model';
 
-export const VIDEO_EXTENSIONS = ['mp4', 'mkv', 'webm', 'mov', 'y4m', 'npy', 'png'];
+/** What can go to standard output. */
+export const STREAM_NAMES = [...VIDEO_NAMES, 'objects', 'events'] as const;
+export type StreamName = (typeof STREAM_NAMES)[number];
 
-export const DEFAULT_EXTENSIONS: Record<OutputName, string> = {
-  background: 'mp4',
-  foreground: 'mp4',
-  mask: 'mkv',
-  plate: 'png',
-  preview: 'png',
-  metrics: 'csv',
-  model: 'npz',
-};
-const OUTPUT_NAMES = Object.keys(DEFAULT_EXTENSIONS) as OutputName[];
+export const OUTPUT_NAMES = Object.keys(OUTPUTS) as OutputName[];
+/** What `all` stands for. */
+const DEFAULT_NAMES: OutputName[] = ['background', 'foreground', 'mask', 'plate', 'preview', 'metrics', 'model'];
 
 export interface Output {
   name: OutputName;
   extension: string;
-  /** Its name in the run folder. A video in PNG is a folder, and has no extension. */
+  /** Its name in the run folder. A folder, such as a video in PNG, has no extension. */
   file: string;
 }
 
@@ -30,22 +27,19 @@ export function isVideo(name: OutputName): name is VideoName {
   return VIDEO_NAMES.includes(name as VideoName);
 }
 
-function extensionsOf(name: OutputName): string[] {
-  return isVideo(name) ? VIDEO_EXTENSIONS : [DEFAULT_EXTENSIONS[name]];
-}
-
-function output(name: OutputName, extension = DEFAULT_EXTENSIONS[name]): Output {
-  return { name, extension, file: isVideo(name) && extension === 'png' ? name : `${name}.${extension}` };
+function output(name: OutputName, extension = OUTPUTS[name].extensions[0]): Output {
+  const isFolder = extension === '' || (isVideo(name) && extension === 'png');
+  return { name, extension, file: isFolder ? name : `${name}.${extension}` };
 }
 
 /** The output that has this name in a run folder, if any. */
 export function outputOfFile(file: string): Output | undefined {
-  const outputs = OUTPUT_NAMES.flatMap((name) => extensionsOf(name).map((extension) => output(name, extension)));
+  const outputs = OUTPUT_NAMES.flatMap((name) => OUTPUTS[name].extensions.map((extension) => output(name, extension)));
   return outputs.find((candidate) => candidate.file === file);
 }
 
 export function defaultOutputs(method: MethodName): Output[] {
-  return OUTPUT_NAMES.filter((name) => name !== 'model' || METHODS[method].model).map((name) => output(name));
+  return DEFAULT_NAMES.filter((name) => name !== 'model' || METHODS[method].model).map((name) => output(name));
 }
 
 /** Reads `--emit`. An output may be listed in several formats. */
@@ -62,7 +56,8 @@ export function checkOutputs(emit: unknown, method: MethodName): Output[] {
       throw new UsageError(`--emit: the method ${method} has no model; leave it out, or use --method mcur`);
     }
     if (extensions.length === 0) return output(name);
-    const allowed = extensionsOf(name);
+    const allowed = isVideo(name) ? VIDEO_EXTENSIONS : OUTPUTS[name].extensions;
+    if (allowed[0] === '') return refuse('--emit', `${name} without an extension`, item);
     if (allowed.includes(extensions.join('.'))) return output(name, extensions[0]);
     return refuse('--emit', `${name} with the extension .${allowed.join(', .')}`, item);
   });

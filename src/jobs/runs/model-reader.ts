@@ -4,12 +4,13 @@ import type { FrameFormat, Layout, Picture } from '../../frames/picture.js';
 import type { FrameStamp } from '../../frames/source.js';
 import type { Workspace } from '../../kernels/workspace.js';
 import { fileError, FormatError, MAX_SIDE } from '../../media/faults.js';
-import { type NpyHeader, npyNumbers, npyTypeOf } from '../../media/npy.js';
-import { NpzReader } from '../../media/npz-reader.js';
+import { type NpyHeader, npyNumbers, npyTypeOf } from '../../media/formats/npy.js';
+import { NpzReader } from '../../media/formats/npz-reader.js';
 import type { StoredModel } from '../../solver/method.js';
 import { METHOD_NAMES, type MethodName, METHODS } from '../../solver/methods.js';
-import { MODEL_FORMAT } from './model-writer.js';
 
+/** The newest that can be read. It rises whenever an older mcur would draw a newer file wrongly. */
+const MODEL_FORMAT = 2;
 const LAYOUTS: Layout[] = ['gray', 'yuv420', 'yuv444', 'rgb'];
 
 export interface ModelFile extends StoredModel {

@@ -1,4 +1,6 @@
 // What run.json holds. The library's users see these types, so they name nothing of Node's.
+import type { MotionEvent } from '../../analysis/results.js';
+import type { FrameRange, Shot } from '../../outputs/shots.js';
 import type { MethodOption } from '../options.js';
 import type { Position, Scale } from '../values.js';
 
@@ -33,6 +35,10 @@ export interface Settings {
   /** Left out for `auto`. */
   levels?: { low: number; high: number };
   channel?: number;
+  minEvent?: Position;
+  eventGap?: Position;
+  pad?: Position;
+  maxObjects?: number;
   /** The inputs that follow the first in one recording. */
   join?: string[];
 }
@@ -82,8 +88,18 @@ export interface RunRecord {
   levels?: { low: number; high: number; deep: boolean; given: boolean };
   /** For joined inputs, the number and the time of the first frame of each that was reached. */
   parts?: { path: string; firstFrame: number; startTime: number }[];
+  /** In order, and covering every frame. A record of release 0.1 lacks these two. */
+  shots: Shot[];
+  /** The frames whose masks are not to be trusted. */
+  unreliable: FrameRange[];
+  /** Where an output needed objects or events. */
+  events?: MotionEvent[];
+  /** Set where a live run was ended before its input was. */
+  stopped?: true;
   settings: Settings;
   resources: { threads: number; maxMemory: number };
+  /** Any memory limit that leaves the method this many bytes gives the same results. */
+  ampleMemory?: number;
   /** The files that the run read, by option, and by place in a list, as in `join.0`. Standard input has no entry. */
   sources: Partial<Record<'input' | 'transform' | 'roi' | 'plate' | 'gt' | `${'roi' | 'join'}.${number}`, Fingerprint>>;
   versions: { mcur: string; ffmpeg: string | null; node: string };

@@ -22,7 +22,8 @@ import { entriesOf, syncEntry } from './sync.js';
 export const EVAL_FILE = 'eval.csv';
 /** Once this is in a staging folder, the run is complete, and whoever finds it finishes the move. */
 const JOURNAL_FILE = 'journal.json';
-const FRAME_FILE = /^\d+\.png$/;
+/** A frame, a plate or a clip. */
+const NUMBERED_FILE = /^\d+\.(png|mp4)$/;
 
 interface Journal {
   add: string[];
@@ -169,6 +170,8 @@ export class RunFolder {
 /** Something that the user has put in a folder of our frames. What file browsers leave does not count. */
 function strayIn(path: string): string | undefined {
   if (!lstatSync(path).isDirectory()) return undefined;
-  const stray = readdirSync(path).find((name) => !FRAME_FILE.test(name) && !['.DS_Store', 'Thumbs.db'].includes(name));
+  const stray = readdirSync(path).find(
+    (name) => !NUMBERED_FILE.test(name) && !['.DS_Store', 'Thumbs.db'].includes(name),
+  );
   return stray && join(path, stray);
 }

@@ -1,77 +1,55 @@
 // `separate` as the library has it. Its declarations name nothing of Node's.
 import { UsageError } from '../../errors.js';
-import { convertPicture } from '../../frames/convert.js';
-import { frameBytes, type Picture } from '../../frames/picture.js';
-import { cutOut } from './cutout.js';
-import { VIDEO_NAMES } from '../runs/emit.js';
-import type { Frames, SeparateOptions, SolveOptions } from '../options.js';
+import type { OutputName } from '../../outputs/catalogue.js';
+import { ShotList } from '../../outputs/shots.js';
+import type { Frames, SeparateOptions } from '../options.js';
 import { planSolve, refuseUnknown, SOLVE_OPTIONS } from '../plan.js';
-import type { RunRecord, Scores, Settings } from '../runs/record.js';
-import { openScorer, planFiles, planJoined, separateFile } from './separate.js';
+import type { RunRecord } from '../runs/record.js';
 import { type Session, withSession } from '../session.js';
 import { choice } from '../values.js';
+import { checkFrames, FRAME_OUTPUTS, solveInMemory } from './in-memory.js';
+import type { FrameOptions, SeparatedFrame, Separation } from './results.js';
+import { planFiles, planJoined, separateFile } from './separate.js';
 
-export interface FrameOptions extends SolveOptions {
-  /** Which videos to keep. The default is all three, and the others stay empty. */
-  emit?: ('background' | 'foreground' | 'mask')[];
-}
+const VIDEOS = ['background', 'foreground', 'mask'] as const;
 
-/** Pictures are in the layout of the frames, or gray with `gray`. Masks are gray, and 0 or 255. */
-export interface Separation {
-  plate: Picture;
-  background: Picture[];
-  foreground: Picture[];
-  mask: Picture[];
-  /** The rows of `metrics.csv`. `foreground` is 0 unless masks or foregrounds are kept. */
-  metrics: ({ frame: number; time: number; foreground: number } & Partial<Scores>)[];
-  /** Means over the frames, with `gt`. */
-  scores?: Scores;
-  settings: Settings;
-  warnings: string[];
-}
-
-async function collect(session: Session, kept: string[]): Promise<Separation> {
-  const { source, context, plan } = session;
-  const { format } = source;
-  const { heap } = context.workspace;
-  const results: Pick<Separation, 'background' | 'foreground' | 'mask' | 'metrics'> = {
-    background: [],
-    foreground: [],
-    mask: [],
-    metrics: [],
+async function collect(session: Session, kept: OutputName[]): Promise<Separation> {
+  const lists: Pick<Separation, (typeof FRAME_OUTPUTS)[number] | 'metrics' | 'plates'> = {
+    ...{ background: [], foreground: [], mask: [], plates: [] },
+    ...{ metrics: [], objects: [], events: [] },
   };
-  const buffer = heap.allocateBytes(frameBytes(format));
-  const copy = (picture: Picture): Picture => convertPicture(picture, picture.layout, heap);
-  const scorer = await openScorer(session);
-  try {
-    const plate = await session.solve({
-      wanted: {
-        background: kept.includes('background') || scorer ? 'source' : false,
-        mask: kept.includes('mask') || kept.includes('foreground'),
-      },
-      async onFrame({ stamp, input, background, mask, foreground }) {
-        if (kept.includes('background')) results.background.push(copy(background!));
-        if (kept.includes('foreground')) results.foreground.push(copy(cutOut(input, mask!, buffer, heap)));
-        if (kept.includes('mask')) results.mask.push(copy({ ...format, layout: 'gray', data: mask! }));
-        const scores = await scorer?.score(background!, stamp.number);
-        results.metrics.push({ frame: stamp.number, time: stamp.time, foreground, ...scores });
-      },
-    });
-    return { plate, ...results, scores: scorer?.means(), settings: plan.settings, warnings: context.warnings };
-  } finally {
-    await scorer?.close();
+  const shotList = new ShotList();
+  function take(result: SeparatedFrame): void {
+    const { frame, time, share, scores, objects = [] } = result;
+    for (const name of VIDEOS) if (result[name]) lists[name].push(result[name]);
+    lists.metrics.push({ frame, time, foreground: share, ...scores });
+    lists.objects.push(...objects);
+    shotList.add({ ...result, stamp: { number: frame } });
   }
+  const { plate, panorama, scores } = await solveInMemory(session, kept, take, {
+    onEvent: kept.includes('events') ? async (event) => void lists.events.push(event) : undefined,
+    savePlate: kept.includes('plates')
+      ? async (view, picture) => void (lists.plates[view] = { ...picture, data: picture.data.slice() })
+      : undefined,
+  });
+  return {
+    plate,
+    panorama: kept.includes('panorama') ? (panorama ?? plate) : undefined,
+    ...lists,
+    shots: shotList.shots,
+    unreliable: shotList.unreliable,
+    scores,
+    settings: session.plan.settings,
+    warnings: session.context.warnings,
+  };
 }
 
 async function separateFrames(frames: Frames, options: FrameOptions): Promise<Separation> {
-  const candidate = Object(frames) as object;
-  if (!(Symbol.iterator in candidate || Symbol.asyncIterator in candidate)) {
-    throw new UsageError(
-      `separate: expected a path, or frames such as [{ width, height, layout, data }], got ${frames}`,
-    );
-  }
+  checkFrames('separate', frames);
   refuseUnknown(options, [...SOLVE_OPTIONS, 'emit']);
-  const kept = [options.emit ?? VIDEO_NAMES].flat().map((name) => choice('emit', name, VIDEO_NAMES));
+  const kept = [options.emit ?? VIDEOS]
+    .flat()
+    .map((name) => choice('emit', name, [...FRAME_OUTPUTS, 'plates', 'panorama'] as const));
   return withSession(frames, await planSolve(options), (session) => collect(session, kept));
 }
 

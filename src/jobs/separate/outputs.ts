@@ -1,115 +1,94 @@
-import { frameBytes, type Picture } from '../../frames/picture.js';
-import {
-  openVideoWriter,
-  VIDEO_FORMATS,
-  type VideoExtension,
-  type VideoTarget,
-  writeImage,
-} from '../../media/output.js';
-import type { SeparatedFrame, SolveJob, Wanted } from '../../solver/method.js';
-import { cutOut } from './cutout.js';
-import { isVideo, type Output, type VideoName } from '../runs/emit.js';
+import type { MotionEvent } from '../../analysis/results.js';
+import { ClosedPipeError, VIDEO_FORMATS, type VideoExtension } from '../../media/output.js';
+import { type OutputName, OUTPUTS } from '../../outputs/catalogue.js';
+import type { FrameResult, OutputRun, Sink, Target } from '../../outputs/sink.js';
+import type { Summary } from '../../solver/method.js';
+import { DEFAULT_TIMES } from '../options.js';
+import type { Output, StreamName } from '../runs/emit.js';
 import { settleAll } from '../runs/faults.js';
 import type { Scores, Settings } from '../runs/record.js';
-import type { Session } from '../session.js';
+import type { Session, SolveRequest } from '../session.js';
 
-/** One output, being written. */
-interface Sink {
-  write?(frame: SeparatedFrame, scores?: Scores): Promise<void> | void;
-  finish(plate: Picture): Promise<void>;
-  abort?(): Promise<void>;
-}
-
-const SCORE_COLUMNS: (keyof Scores)[] = ['age', 'peps', 'pceps', 'psnr', 'msssim'];
-
-/** The per-frame results that these outputs are made from. */
-export function wantedBy(outputs: Output[], stream: VideoName | undefined, { settings }: Session['plan']): Wanted {
-  const names = new Set([...outputs.map(({ name }) => name), stream]);
-  const mask = (['mask', 'foreground', 'metrics', 'preview'] as const).some((name) => names.has(name));
-  const storesRgb = ({ name, extension }: Output): boolean =>
-    name === 'background' && VIDEO_FORMATS[`.${extension}` as VideoExtension].rgb;
-  if (outputs.some(storesRgb)) return { background: 'rgb', mask };
-  return { background: names.has('background') || names.has('preview') || settings.gt ? 'source' : false, mask };
-}
-
-async function videoSink(kind: VideoName, target: VideoTarget, { source, context }: Session): Promise<Sink> {
-  const { format, fps, pixelAspect } = source;
-  const { heap } = context.workspace;
-  const writer = await openVideoWriter(target, { format, fps, kind, pixelAspect }, context);
-  const buffer = heap.allocateBytes(kind === 'foreground' ? frameBytes(format) : 0);
-  return {
-    write({ stamp, input, background, mask }) {
-      if (kind === 'background') return writer.write(background!, stamp);
-      if (kind === 'mask') return writer.write({ ...format, layout: 'gray', data: mask! }, stamp);
-      return writer.write(cutOut(input, mask!, buffer, heap), stamp, mask);
-    },
-    finish: () => writer.finish(),
-    abort: () => writer.abort(),
-  };
-}
-
-async function metricsSink(path: string, { plan }: Session): Promise<Sink> {
-  const { openCsv } = await import('../../media/csv.js');
-  const csv = await openCsv(path, ['frame', 'time', 'foreground', ...(plan.settings.gt ? SCORE_COLUMNS : [])]);
-  return {
-    write: ({ stamp, foreground }, scores) =>
-      csv.write({ frame: stamp.number, time: stamp.time, foreground, ...scores }),
-    finish: () => csv.close(),
-    abort: () => csv.abort(),
-  };
+/** The results that these outputs are made from. */
+export function neededBy(
+  outputs: Pick<Output, 'name' | 'extension'>[],
+  stream: StreamName | undefined,
+  { gt }: Settings,
+): Pick<SolveRequest, 'wanted' | 'findsObjects'> {
+  const names = [...outputs.map(({ name }) => name), ...(stream ? [stream] : [])];
+  const needs = new Set(names.flatMap((name) => OUTPUTS[name].needs));
+  const storesRgb = outputs.some(
+    ({ name, extension }) => name === 'background' && VIDEO_FORMATS[`.${extension}` as VideoExtension]?.rgb,
+  );
+  const background = storesRgb ? 'rgb' : needs.has('background') || gt ? 'source' : false;
+  const wanted = { background, mask: needs.has('mask'), panorama: needs.has('panorama') } as const;
+  return { wanted, findsObjects: needs.has('objects') };
 }
 
 function describeMethod({ method, transform, shape, rank }: Settings): string {
   return [method, transform && `${transform} ${shape}`, rank && `rank ${rank}`].filter(Boolean).join(', ');
 }
 
-async function previewSink(path: string, { name, source, context, plan }: Session): Promise<Sink> {
-  const { PreviewCollector } = await import('./preview.js');
-  const preview = new PreviewCollector(source.format, context.workspace.heap);
-  return {
-    write: (frame, scores) => preview.add(frame, scores?.age),
-    finish: () =>
-      preview.write(path, { title: name, subtitle: describeMethod(plan.settings), warnings: context.warnings }),
-  };
-}
-
 /** Every output of a run, written side by side. */
 export class Outputs {
-  saveArray: SolveJob['saveArray'];
   private readonly sinks: Sink[] = [];
+  private readonly run: OutputRun;
+  private readonly outlivesReader: boolean;
 
-  constructor(private readonly session: Session) {}
-
-  async addStream(name: VideoName): Promise<void> {
-    this.sinks.push(await videoSink(name, 'stdout', this.session));
+  constructor(session: Session) {
+    const { name, source, context } = session;
+    const { settings } = session.plan;
+    const { pad = DEFAULT_TIMES.pad } = settings;
+    this.outlivesReader = session.plan.stop !== undefined;
+    this.run = {
+      name,
+      source,
+      reopen: (start, end) => session.openStretch(start, end),
+      context,
+      method: { name: settings.method, description: describeMethod(settings) },
+      isScored: settings.gt !== undefined,
+      pad: 'seconds' in pad ? pad.seconds : pad.frame / (source.fps * settings.step),
+    };
   }
 
-  async addFile(output: Output, path: string): Promise<void> {
-    this.sinks.push(await this.openSink(output, path));
+  /** What the method hands over by itself, where an output takes it. */
+  get savers(): Pick<Sink, 'saveArray' | 'savePlate'> {
+    const { sinks } = this;
+    return {
+      saveArray: sinks.find(({ saveArray }) => saveArray)?.saveArray,
+      savePlate: sinks.find(({ savePlate }) => savePlate)?.savePlate,
+    };
   }
 
-  write(frame: SeparatedFrame, scores?: Scores): Promise<void> {
-    return settleAll(this.sinks.map(async (sink) => sink.write?.(frame, scores)));
+  async add(name: OutputName, target: Target): Promise<void> {
+    this.sinks.push(await (await OUTPUTS[name].load()).open(target, this.run));
   }
 
-  finish(plate: Picture): Promise<void> {
-    return settleAll(this.sinks.map((sink) => sink.finish(plate)));
+  write(frame: FrameResult, scores?: Scores): Promise<void> {
+    return this.toAll((sink) => sink.write?.(frame, scores));
+  }
+
+  writeEvent(event: MotionEvent): Promise<void> {
+    return this.toAll((sink) => sink.writeEvent?.(event));
+  }
+
+  finish(summary: Summary): Promise<void> {
+    return this.toAll((sink) => sink.finish?.(summary));
   }
 
   async abort(): Promise<void> {
     await Promise.allSettled(this.sinks.map(async (sink) => sink.abort?.()));
   }
 
-  private async openSink({ name, extension }: Output, path: string): Promise<Sink> {
-    const { session } = this;
-    if (isVideo(name)) return videoSink(name, { path, extension: `.${extension}` as VideoExtension }, session);
-    if (name === 'metrics') return metricsSink(path, session);
-    if (name === 'preview') return previewSink(path, session);
-    if (name === 'plate') return { finish: (plate) => writeImage(path, plate) };
-    const { createModelWriter } = await import('../runs/model-writer.js');
-    const { format, fps, pixelAspect } = session.source;
-    const model = createModelWriter(path, { method: session.plan.settings.method, format, fps, pixelAspect });
-    this.saveArray = model.saveArray;
-    return { write: ({ stamp }) => model.addFrame(stamp), finish: () => model.close(), abort: () => model.abort() };
+  /** Whoever can stop a run does so when its reader has gone, and the files are then still finished. */
+  private toAll(work: (sink: Sink) => Promise<void> | void): Promise<void> {
+    const attempt = async (sink: Sink): Promise<void> => {
+      try {
+        await work(sink);
+      } catch (error) {
+        if (!(error instanceof ClosedPipeError && this.outlivesReader)) throw error;
+      }
+    };
+    return settleAll(this.sinks.map(attempt));
   }
 }

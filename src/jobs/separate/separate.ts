@@ -1,16 +1,19 @@
 import { basename } from 'node:path';
+import type { MotionEvent } from '../../analysis/results.js';
 import { findFfmpeg } from '../../media/ffmpeg/program.js';
 import { naturalOrder } from '../../media/sources/image-list.js';
+import { ShotList } from '../../outputs/shots.js';
 import { VERSION } from '../../version.js';
+import { givesSameResults } from '../memory.js';
 import { findSameRun, fingerprintSources, type RunIdentity } from '../runs/earlier-run.js';
-import { checkOutputs, type Output, type VideoName } from '../runs/emit.js';
+import { checkOutputs, type Output, type StreamName } from '../runs/emit.js';
 import { explainWriteFailure } from '../runs/faults.js';
 import { FrameNumbers } from '../runs/frame-numbers.js';
 import { runFolderOf } from '../runs/naming.js';
 import { DEFAULTS, type SeparateOptions, type Unchecked } from '../options.js';
-import { Outputs, wantedBy } from './outputs.js';
+import { neededBy, Outputs } from './outputs.js';
 import { type Plan, planSolve, refuseUnknown, SOLVE_OPTIONS } from '../plan.js';
-import { RECORD_FORMAT, type RunRecord, type Scores } from '../runs/record.js';
+import { RECORD_FORMAT, type RunRecord } from '../runs/record.js';
 import { RunFolder } from '../runs/run-folder.js';
 import { type Session, withSession } from '../session.js';
 import type { BackgroundScorer } from '../truth/background-scorer.js';
@@ -20,15 +23,15 @@ export interface FilePlan extends Plan {
   /** The template of the run folder. Undefined if no file is written. */
   out?: string;
   outputs: Output[];
-  /** The video that goes to standard output. */
-  stream?: VideoName;
+  /** The output that goes to standard output. */
+  stream?: StreamName;
   /** Whether the inputs are one recording. */
   join: boolean;
   skipDone: boolean;
   force: boolean;
 }
 
-export async function planFiles(options: Unchecked<SeparateOptions>, stream?: VideoName): Promise<FilePlan> {
+export async function planFiles(options: Unchecked<SeparateOptions>, stream?: StreamName): Promise<FilePlan> {
   refuseUnknown(options, [...SOLVE_OPTIONS, 'out', 'emit', 'join', 'skipDone', 'force']);
   const plan = await planSolve(options);
   const writesFiles = !stream || options.out !== undefined || options.emit !== undefined;
@@ -54,28 +57,38 @@ export async function openScorer({ clip, source, context, plan }: Session): Prom
   return openBackgroundScorer(gt, { ...clip, reading: source }, context);
 }
 
-async function writeOutputs(
-  session: Session,
-  plan: FilePlan,
-  folder?: RunFolder,
-): Promise<{ numbers: FrameNumbers; scores?: Scores }> {
+type Findings = Pick<RunRecord, 'frameNumbers' | 'shots' | 'unreliable' | 'events' | 'ampleMemory' | 'scores'>;
+
+async function writeOutputs(session: Session, plan: FilePlan, folder?: RunFolder): Promise<Findings> {
   const numbers = new FrameNumbers();
+  const shotList = new ShotList();
+  const needs = neededBy(plan.outputs, plan.stream, plan.settings);
+  // Without a folder nobody reads the record, and a stream may have no end.
+  const events: MotionEvent[] | undefined = needs.findsObjects && folder ? [] : undefined;
   const outputs = new Outputs(session);
   const scorer = await openScorer(session);
   try {
-    if (plan.stream) await outputs.addStream(plan.stream);
-    if (folder) for (const output of plan.outputs) await outputs.addFile(output, folder.pathOf(output.file));
-    const plate = await session.solve({
-      wanted: wantedBy(plan.outputs, plan.stream, plan),
+    if (plan.stream) await outputs.add(plan.stream, 'stdout');
+    for (const { name, extension, file } of plan.outputs)
+      await outputs.add(name, { path: folder!.pathOf(file), extension });
+    const summary = await session.solve({
+      ...needs,
+      ...outputs.savers,
       outputs: plan.outputs,
-      saveArray: outputs.saveArray,
       async onFrame(frame) {
         numbers.add(frame.stamp.number);
+        if (folder) shotList.add(frame);
         await outputs.write(frame, await scorer?.score(frame.background!, frame.stamp.number));
       },
+      onEvent(event) {
+        events?.push(event);
+        return outputs.writeEvent(event);
+      },
     });
-    await session.timed('write', () => outputs.finish(plate));
-    return { numbers, scores: scorer?.means() };
+    await session.timed('write', () => outputs.finish(summary));
+    const { shots, unreliable } = shotList;
+    const { ampleMemory } = summary;
+    return { frameNumbers: numbers.toJSON(), shots, unreliable, events, ampleMemory, scores: scorer?.means() };
   } catch (error) {
     await outputs.abort();
     throw error;
@@ -84,11 +97,25 @@ async function writeOutputs(
   }
 }
 
+/** A notice for each flag that none of the outputs asked for has a use for. */
+function idleFlags({ settings, outputs, stream, onEvent }: FilePlan): string[] {
+  const { minEvent, eventGap, maxObjects, pad } = settings;
+  const findsObjects = onEvent || neededBy(outputs, stream, settings).findsObjects;
+  const idle = (output: string, flags: object): string[] =>
+    Object.entries(flags).flatMap(([flag, value]) => (value ? `${flag} has no effect without --emit ${output}` : []));
+  return [
+    findsObjects ? [] : idle('events', { '--min-event': minEvent, '--event-gap': eventGap }),
+    findsObjects ? [] : idle('objects', { '--max-objects': maxObjects }),
+    outputs.some(({ name }) => name === 'clips') ? [] : idle('clips', { '--pad': pad }),
+  ].flat();
+}
+
 function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFolder): Promise<RunRecord> {
   const began = performance.now();
   return withSession(identity.input, plan, async (session) => {
     for (const flag of plan.unused) session.context.warn(`${flag} has no effect on the method ${plan.settings.method}`);
-    const { numbers, scores } = await writeOutputs(session, plan, folder);
+    for (const notice of idleFlags(plan)) session.context.warn(notice);
+    const { ampleMemory, scores, ...findings } = await writeOutputs(session, plan, folder);
     const { format, sourceSize, fps, firstFileNumber, levels, parts } = session.source;
     const ffmpeg = await session.context.ffmpegVersion();
     const seconds = { ...session.seconds, total: (performance.now() - began) / 1000 };
@@ -104,12 +131,14 @@ function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFol
       height: format.height,
       sourceSize,
       fps,
-      frameNumbers: numbers.toJSON(),
+      ...findings,
+      stopped: plan.stop?.aborted || undefined,
       firstFileNumber,
       levels,
       parts: parts?.slice(),
       settings: identity.settings,
       resources: { threads: plan.threads, maxMemory: plan.memory.bytes },
+      ampleMemory,
       sources: identity.sources,
       versions: { mcur: VERSION, ffmpeg, node: process.versions.node },
       finished: new Date().toISOString(),
@@ -144,7 +173,8 @@ export async function separateFile(input: string, plan: FilePlan): Promise<RunRe
   const identity = { input, outputs, settings, sources: fingerprintSources(input, settings, out) };
   const skipped = (): RunRecord | undefined => {
     const earlier = plan.skipDone ? findSameRun(out, identity) : undefined;
-    return earlier && { ...earlier, input, status: 'skipped', out };
+    if (!earlier || !givesSameResults(earlier, plan.memory.bytes)) return undefined;
+    return { ...earlier, input, status: 'skipped', out };
   };
   let folder: RunFolder | undefined;
   try {

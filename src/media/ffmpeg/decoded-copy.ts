@@ -149,7 +149,7 @@ async function play(recording: Recording, input: DecoderInput, context: MediaCon
 
   return {
     format,
-    isAtHand: true,
+    cached: true,
     isHdr: log.stream.isHdr,
     log,
     stream: nut.stream,

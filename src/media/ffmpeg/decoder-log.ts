@@ -65,6 +65,8 @@ export class DecoderLog {
   /** The demuxer's names, such as `matroska,webm`. */
   container = '';
   seconds?: number;
+  /** Of the first sound stream, if there is one. */
+  soundCodec?: string;
   /** Undefined until ffmpeg has chosen the stream. */
   stream?: StreamFacts;
   /** Settles when it has. */
@@ -122,6 +124,7 @@ export class DecoderLog {
     this.container ||= /^Input #0, (\S+), from/.exec(text)?.[1] ?? '';
     const duration = /^ {2}Duration: (\d+):(\d+):([\d.]+)/.exec(text);
     if (duration) this.seconds = 3600 * +duration[1] + 60 * +duration[2] + +duration[3];
+    this.soundCodec ??= /^ {2,4}Stream #0:\d+\S*: Audio: (?!none)(\w+)/.exec(text)?.[1];
     const video = /^ {2,4}Stream #0:(\d+)\S*: Video: (.*)/.exec(text);
     if (video) this.descriptions.set(video[1], video[2]);
     const index = /^ {2}Stream #0:(\d+) -> #0:0/.exec(text)?.[1];

@@ -57,6 +57,7 @@ export class FfmpegProcess {
       stdio: [input, output, 'pipe', ...side],
       env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1', FFREPORT: undefined },
       windowsHide: true,
+      detached: context.outlastsSignals,
     });
     // A write to a dead process fails in its callback too, and the exit status tells why.
     this.child.stdin?.on('error', () => {});

@@ -1,6 +1,6 @@
 // From the decompressed rows of a TIFF to numbers.
 import { FormatError } from '../faults.js';
-import { halfFloat } from '../npy.js';
+import { halfFloat } from './npy.js';
 
 export const [UNSIGNED, SIGNED, FLOAT] = [1, 2, 3];
 const [DIFFERENCES, FLOAT_DIFFERENCES] = [2, 3];

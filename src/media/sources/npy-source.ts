@@ -2,7 +2,7 @@ import { type RawFormat, samplesIn } from '../../frames/raw.js';
 import { type ByteReader, FileReader } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
 import { checkSize, FormatError } from '../faults.js';
-import { type NpyHeader, npyHeaderLength, npyNumbers, parseNpyHeader } from '../npy.js';
+import { type NpyHeader, npyHeaderLength, npyNumbers, parseNpyHeader } from '../formats/npy.js';
 import { frameData } from './frame-data.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 

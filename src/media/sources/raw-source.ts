@@ -39,7 +39,7 @@ export interface RawSource {
   parts?: Part[];
   firstFileNumber?: number;
   /** See `FrameSource`. */
-  isAtHand?: boolean;
+  cached?: boolean;
   /** Set for a coded video with times: whether no machine would keep it decoded. A `spacing` pays only there. */
   isLong?: boolean;
   /** Frames that the selection leaves out may be missing. A frame need not be loaded. */

@@ -6,7 +6,7 @@ import { type ByteReader, FileReader, PEEK_LIMIT } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
 import { FormatError, onFile } from '../faults.js';
 import { send } from '../ffmpeg/process.js';
-import { NPY_SIGNATURE } from '../npy.js';
+import { NPY_SIGNATURE } from '../formats/npy.js';
 import { PipeReader } from '../pipe-reader.js';
 import { openNameless } from '../temporary.js';
 import type { Selection } from '../selection.js';

@@ -82,7 +82,7 @@ export function chooseCodec(
       };
     }
     case '.mov':
-      if (kind === 'background') {
+      if (!alpha && kind !== 'mask') {
         const isOdd = format.width % 2 || format.height % 2;
         return movie(
           encoder,

@@ -1,6 +1,6 @@
 import type { Layout, Picture } from '../../frames/picture.js';
 import type { Heap } from '../../kernels/heap.js';
-import { npyHeader } from '../npy.js';
+import { npyHeader } from '../formats/npy.js';
 import { Y4M_FRAME, y4mHeader } from '../formats/y4m.js';
 import { createPacker, type Packer } from './packing.js';
 import type { FileSink, Sink } from './sinks.js';

@@ -5,7 +5,7 @@ export interface VideoSpec {
   /** The size of the pictures, and whether they have colour. Each picture may come in any layout. */
   format: FrameFormat;
   fps: number;
-  kind: 'background' | 'foreground' | 'mask';
+  kind: 'background' | 'foreground' | 'mask' | 'overlay' | 'clip';
   /** A pixel's width over its height. */
   pixelAspect?: number;
 }

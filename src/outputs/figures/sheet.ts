@@ -21,12 +21,18 @@ export function fitWithin({ width, height }: Picture, side: number): Pick<Box, '
 /** A white page of SVG drawings, with pictures laid over them. */
 export class Sheet {
   private readonly drawings: string[] = [];
+  private readonly topDrawings: string[] = [];
   private readonly tiles: { picture: Picture; box: Box }[] = [];
 
   constructor(private readonly heap: Heap) {}
 
   draw(svg: string): void {
     this.drawings.push(svg);
+  }
+
+  /** Draws on top of the pictures. */
+  drawOver(svg: string): void {
+    this.topDrawings.push(svg);
   }
 
   /** Text that reads upwards, centred on `y`. */
@@ -44,9 +50,15 @@ export class Sheet {
 
   async writePng(path: string, width: number, height: number): Promise<void> {
     const overlays = await Promise.all(this.tiles.map(({ picture, box }) => this.overlay(picture, box)));
-    const page = `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">
-      <rect width="100%" height="100%" fill="white"/>${this.drawings.join('')}</svg>`;
-    const png = sharp(Buffer.from(page)).composite(overlays).removeAlpha().png({ compressionLevel: 3 });
+    const page = (parts: string[]): Buffer =>
+      Buffer.from(
+        `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}">${parts.join('')}</svg>`,
+      );
+    if (this.topDrawings.length > 0) overlays.push({ input: page(this.topDrawings), left: 0, top: 0 });
+    const png = sharp(page(['<rect width="100%" height="100%" fill="white"/>', ...this.drawings]))
+      .composite(overlays)
+      .removeAlpha()
+      .png({ compressionLevel: 3 });
     // Node writes the file, because its errors carry the system's code and sharp's do not.
     await writeFile(path, await png.toBuffer());
   }

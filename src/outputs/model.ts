@@ -1,11 +1,9 @@
-// Writes model.npz. docs/formats.md describes it, and model-reader.ts reads it.
-import type { NdArray } from '../../frames/ndarray.js';
-import type { FrameFormat } from '../../frames/picture.js';
-import type { FrameStamp } from '../../frames/source.js';
-import { NpzWriter } from '../../media/npz-writer.js';
-
-/** Rises whenever an older mcur would draw a newer file wrongly. */
-export const MODEL_FORMAT = 1;
+// Writes model.npz. docs/formats.md describes it, and jobs/runs/model-reader.ts reads it.
+import type { NdArray } from '../frames/ndarray.js';
+import type { FrameFormat } from '../frames/picture.js';
+import type { FrameStamp } from '../frames/source.js';
+import { NpzWriter } from '../media/formats/npz-writer.js';
+import type { OutputFile, OutputRun, Sink } from './sink.js';
 
 export interface ModelDescription {
   method: string;
@@ -18,7 +16,8 @@ export interface ModelWriter {
   saveArray(name: string, array: NdArray): Promise<void>;
   /** Call for every frame, in order. */
   addFrame(stamp: FrameStamp): void;
-  close(): Promise<void>;
+  /** `version` is the oldest format that holds the method's arrays. */
+  close(version: number): Promise<void>;
   /** Stops at once, and leaves the file for the caller to remove. */
   abort(): Promise<void>;
 }
@@ -35,9 +34,9 @@ export function createModelWriter(path: string, description: ModelDescription): 
       numbers.push(number);
       times.push(time);
     },
-    async close() {
+    async close(version) {
       for (const [name, value] of Object.entries({
-        format_version: MODEL_FORMAT,
+        format_version: version,
         width: format.width,
         height: format.height,
       })) {
@@ -54,4 +53,15 @@ export function createModelWriter(path: string, description: ModelDescription): 
     },
     abort: () => file.abort(),
   };
+}
+
+export function open({ path }: OutputFile, { source, method }: OutputRun): Sink {
+  const { format, fps, pixelAspect } = source;
+  const { saveArray, addFrame, close, abort } = createModelWriter(path, {
+    method: method.name,
+    format,
+    fps,
+    pixelAspect,
+  });
+  return { saveArray, write: ({ stamp }) => addFrame(stamp), finish: ({ modelFormat }) => close(modelFormat), abort };
 }

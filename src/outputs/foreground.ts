@@ -1,6 +1,8 @@
-import { addressOf, planesOf } from '../../frames/convert.js';
-import type { Picture } from '../../frames/picture.js';
-import type { Heap } from '../../kernels/heap.js';
+import { addressOf, planesOf } from '../frames/convert.js';
+import { frameBytes, type Picture } from '../frames/picture.js';
+import type { Heap } from '../kernels/heap.js';
+import type { OutputRun, Sink, Target } from './sink.js';
+import { openVideo } from './video.js';
 
 /** `input` where the mask is set and black elsewhere, in its own layout. `into` is a view of the workspace. */
 export function cutOut(input: Picture, mask: Uint8Array, into: Uint8Array, heap: Heap): Picture {
@@ -18,4 +20,10 @@ export function cutOut(input: Picture, mask: Uint8Array, into: Uint8Array, heap:
     }
   });
   return { width, height, layout, data: into };
+}
+
+export function open(target: Target, run: OutputRun): Promise<Sink> {
+  const { heap } = run.context.workspace;
+  const buffer = heap.allocateBytes(frameBytes(run.source.format));
+  return openVideo(target, run, { kind: 'foreground' }, ({ input, mask }) => cutOut(input, mask!, buffer, heap));
 }

@@ -1,8 +1,8 @@
 // NumPy's .npy format: https://numpy.org/doc/stable/reference/generated/numpy.lib.format.html
 import { openSync } from 'node:fs';
-import type { NdArray } from '../frames/ndarray.js';
-import { FileReader } from './byte-reader.js';
-import { fileError, FormatError } from './faults.js';
+import type { NdArray } from '../../frames/ndarray.js';
+import { FileReader } from '../byte-reader.js';
+import { fileError, FormatError } from '../faults.js';
 
 export const NPY_SIGNATURE = '\x93NUMPY';
 /** No header is longer, as in NumPy itself. */

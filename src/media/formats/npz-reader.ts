@@ -1,6 +1,6 @@
 import { type Entry, openPromise, type ZipFile } from 'yauzl';
-import { crc32 } from './crc32.js';
-import { FormatError } from './faults.js';
+import { crc32 } from '../crc32.js';
+import { FormatError } from '../faults.js';
 import { NPY_HEADER_LIMIT, type NpyHeader, npyHeaderLength, parseNpyHeader } from './npy.js';
 
 const MAX_ENTRIES = 2 ** 22;

@@ -1,17 +1,14 @@
 import type { Picture } from '../../frames/picture.js';
 import type { FrameStamp } from '../../frames/source.js';
 import type { Heap } from '../../kernels/heap.js';
-import { drawPlot, type Plot } from './plot.js';
+import type { ShotList } from '../shots.js';
+import { type Caption, drawCaption, INNER_WIDTH, LEFT } from './caption.js';
+import { cssColour, trackColour } from './colours.js';
+import { type Bar, drawBars, drawPlot, type Plot } from './plot.js';
 import type { Series } from './series.js';
 import { fitWithin, Sheet } from './sheet.js';
 import { onCheckerboard } from './snapshot.js';
 import { drawText, FAINT_INK } from './typeface.js';
-
-export interface PreviewCaption {
-  title: string;
-  subtitle: string;
-  warnings?: string[];
-}
 
 export interface PreviewFrame {
   stamp: FrameStamp;
@@ -22,26 +19,11 @@ export interface PreviewFrame {
 
 type Figures = Record<'foreground' | 'brightness' | 'age', Series>;
 
-const TILE = 320;
 const GAP = 8;
-const LEFT = 48;
-const INNER_WIDTH = 4 * TILE + 3 * GAP;
+const TILE = (INNER_WIDTH - 3 * GAP) / 4;
 const PLOT_HEIGHT = 110;
 const PLOT_GAP = 56;
-const SHOWN_WARNINGS = 3;
-
-/** Draws from the top of the page, and gives the height used. */
-function drawCaption(sheet: Sheet, { title, subtitle, warnings = [] }: PreviewCaption): number {
-  sheet.draw(drawText(title, LEFT, 34, { size: 20, bold: true, maxWidth: INNER_WIDTH / 2 }));
-  const subtitleStyle = { size: 15, colour: FAINT_INK, align: 'end', maxWidth: INNER_WIDTH / 2 - GAP } as const;
-  sheet.draw(drawText(subtitle, LEFT + INNER_WIDTH, 34, subtitleStyle));
-  const lines = warnings.slice(0, SHOWN_WARNINGS).map((warning) => `Warning: ${warning}`);
-  if (warnings.length > SHOWN_WARNINGS) lines.push(`and ${warnings.length - SHOWN_WARNINGS} more in run.json`);
-  for (const [index, line] of lines.entries()) {
-    sheet.draw(drawText(line, LEFT, 58 + 20 * index, { size: 14, colour: '#b42318', maxWidth: INNER_WIDTH }));
-  }
-  return 46 + 20 * lines.length;
-}
+const SHOTS_HEIGHT = 22;
 
 /** One column a frame. Gives the bottom of the last row. */
 function drawFrames(sheet: Sheet, frames: PreviewFrame[], start: number, heap: Heap): number {
@@ -62,6 +44,27 @@ function drawFrames(sheet: Sheet, frames: PreviewFrame[], start: number, heap: H
   return rowTop(3);
 }
 
+/** A strip with a colour for each view, unless all is one sound shot. Gives the top of what follows. */
+function drawShots(sheet: Sheet, { shots, unreliable }: ShotList, top: number): number {
+  if (shots.length === 1 && shots[0].kind === 'scene' && unreliable.length === 0) return top;
+  const span = { from: shots[0].first, to: shots.at(-1)!.last + 1 };
+  const bars = shots.map(({ first, last, view }, index): Bar => {
+    const bar = { from: first, to: shots[index + 1]?.first ?? span.to };
+    if (view === undefined) return { ...bar, colour: '#afb8c1', label: `blank: ${first}–${last}` };
+    return { ...bar, colour: cssColour(trackColour(view + 1)), label: `view ${view}: ${first}–${last}` };
+  });
+  const doubts = unreliable.map(({ first, last }) => ({ from: first, to: last + 1, colour: '#b42318' }));
+  const strip = { left: LEFT, top, width: INNER_WIDTH, height: SHOTS_HEIGHT };
+  const notes = [
+    shots.some(({ kind }) => kind === 'blank') && 'gray is blank',
+    doubts.length > 0 && 'red is unreliable',
+  ];
+  const title = [`${shots.length} shot${shots.length === 1 ? '' : 's'}`, ...notes].filter(Boolean).join(' · ');
+  sheet.draw(drawText(title, LEFT, top - 10, { size: 14, bold: true }) + drawBars(bars, span, strip));
+  if (doubts.length > 0) sheet.draw(drawBars(doubts, span, { ...strip, top: top + SHOTS_HEIGHT + 2, height: 6 }));
+  return top + SHOTS_HEIGHT + 42;
+}
+
 function plotsOf({ foreground, brightness, age }: Figures): Plot[] {
   const plots = [
     { title: 'Foreground, % of pixels', series: foreground, colour: '#c2410c', minimumSpan: 1, fromZero: true },
@@ -74,13 +77,14 @@ function plotsOf({ foreground, brightness, age }: Figures): Plot[] {
 
 export async function writePreviewSheet(
   path: string,
-  caption: PreviewCaption,
+  caption: Caption,
   frames: PreviewFrame[],
   figures: Figures,
+  shots: ShotList,
   heap: Heap,
 ): Promise<void> {
   const sheet = new Sheet(heap);
-  const top = drawFrames(sheet, frames, drawCaption(sheet, caption), heap) + 36;
+  const top = drawShots(sheet, shots, drawFrames(sheet, frames, drawCaption(sheet, caption), heap) + 36);
   const plots = plotsOf(figures);
   const width = (INNER_WIDTH + PLOT_GAP) / plots.length - PLOT_GAP;
   const marks = frames.map(({ stamp }) => stamp.number);

@@ -1,9 +1,9 @@
 // An uncompressed Zip64 file. A model is many small arrays, and a zip library's streams take longer over them than
 // the rest of a short run does.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import type { NdArray } from '../frames/ndarray.js';
-import { crc32 } from './crc32.js';
-import { onFile } from './faults.js';
+import type { NdArray } from '../../frames/ndarray.js';
+import { crc32 } from '../crc32.js';
+import { onFile } from '../faults.js';
 import { npyHeader, npyTypeOf } from './npy.js';
 
 const SIGNATURES = { entry: 0x04034b50, listing: 0x02014b50, end64: 0x06064b50, locator: 0x07064b50, end: 0x06054b50 };

@@ -1,10 +1,13 @@
-import type { FrameFormat, Picture } from '../../frames/picture.js';
-import type { Heap } from '../../kernels/heap.js';
-import type { SeparatedFrame } from '../../solver/method.js';
-import { FramePicker } from '../figures/picker.js';
-import type { PreviewCaption, PreviewFrame } from '../figures/preview-sheet.js';
-import { Series } from '../figures/series.js';
-import { snapshot, snapshotMask } from '../figures/snapshot.js';
+import type { FrameFormat, Picture } from '../frames/picture.js';
+import type { Heap } from '../kernels/heap.js';
+import type { SeparatedFrame } from '../solver/method.js';
+import { FramePicker } from './figures/picker.js';
+import type { Caption } from './figures/caption.js';
+import type { PreviewFrame } from './figures/preview-sheet.js';
+import { Series } from './figures/series.js';
+import { snapshot, snapshotMask } from './figures/snapshot.js';
+import { ShotList } from './shots.js';
+import type { OutputFile, OutputRun, Sink } from './sink.js';
 
 const SHOWN_FRAMES = 4;
 /** A prime, so that the samples do not line up in columns. */
@@ -26,6 +29,7 @@ function brightness({ width, height, layout, data }: Picture): number {
 export class PreviewCollector {
   private readonly picker = new FramePicker<PreviewFrame>();
   private readonly series = { foreground: new Series(), brightness: new Series(), age: new Series() };
+  private readonly shots = new ShotList();
   private frames = 0;
 
   constructor(
@@ -34,13 +38,16 @@ export class PreviewCollector {
   ) {}
 
   /** Call for every frame, with its background and mask. */
-  add({ stamp, input, background, mask, foreground }: SeparatedFrame, age?: number): void {
+  add(frame: SeparatedFrame, age?: number): void {
+    const { stamp, input, background, mask, foreground, shot } = frame;
     if (!background || !mask) throw new Error('the preview needs the background and the mask of every frame');
     this.frames++;
+    this.shots.add(frame);
     this.series.foreground.add(stamp.number, 100 * foreground);
     this.series.brightness.add(stamp.number, brightness(background));
     if (age !== undefined) this.series.age.add(stamp.number, age);
-    this.picker.offer(foreground, () => ({
+    // An empty scene is still more worth showing than a blank frame.
+    this.picker.offer(foreground + (shot.view === undefined ? 0 : 1e-9), () => ({
       stamp: { ...stamp },
       input: snapshot(input),
       background: snapshot(background),
@@ -48,10 +55,25 @@ export class PreviewCollector {
     }));
   }
 
-  async write(path: string, caption: PreviewCaption): Promise<void> {
-    const { writePreviewSheet } = await import('../figures/preview-sheet.js');
+  async write(path: string, caption: Caption): Promise<void> {
+    const { writePreviewSheet } = await import('./figures/preview-sheet.js');
     const { frames, format } = this;
     const subtitle = `${frames} frame${frames === 1 ? '' : 's'} of ${format.width} × ${format.height} · ${caption.subtitle}`;
-    await writePreviewSheet(path, { ...caption, subtitle }, this.picker.pick(SHOWN_FRAMES), this.series, this.heap);
+    await writePreviewSheet(
+      path,
+      { ...caption, subtitle },
+      this.picker.pick(SHOWN_FRAMES),
+      this.series,
+      this.shots,
+      this.heap,
+    );
   }
+}
+
+export function open({ path }: OutputFile, { name, source, context, method }: OutputRun): Sink {
+  const preview = new PreviewCollector(source.format, context.workspace.heap);
+  return {
+    write: (frame, scores) => preview.add(frame, scores?.age),
+    finish: () => preview.write(path, { title: name, subtitle: method.description, warnings: context.warnings }),
+  };
 }

@@ -1,0 +1,45 @@
+import { chromaSize, type Picture } from '../frames/picture.js';
+import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../kernels/luma.js';
+import type { Box } from './geometry.js';
+
+/** Reads single pixels of a frame and its mask, in any layout. */
+export class FramePixels {
+  readonly width: number;
+  readonly height: number;
+  /** Y, Cb and Cr of the pixel that was read last. */
+  readonly colour = new Float32Array(3);
+  private readonly chromaWidth: number;
+  private readonly chromaBytes: number;
+
+  constructor(
+    private readonly picture: Picture,
+    readonly mask: Uint8Array,
+  ) {
+    const chroma = chromaSize(picture);
+    this.width = picture.width;
+    this.height = picture.height;
+    this.chromaWidth = chroma.width;
+    this.chromaBytes = chroma.width * chroma.height;
+  }
+
+  read(column: number, row: number): void {
+    const { colour, width } = this;
+    const { data, layout } = this.picture;
+    const at = row * width + column;
+    if (layout === 'rgb') {
+      colour[0] = RED_SHARE * data[3 * at] + GREEN_SHARE * data[3 * at + 1] + BLUE_SHARE * data[3 * at + 2];
+      colour[1] = (data[3 * at + 2] - colour[0]) / (2 - 2 * BLUE_SHARE);
+      colour[2] = (data[3 * at] - colour[0]) / (2 - 2 * RED_SHARE);
+      return;
+    }
+    colour[0] = data[at];
+    if (layout === 'gray') return;
+    const cb = width * this.height + (layout === 'yuv444' ? at : (row >> 1) * this.chromaWidth + (column >> 1));
+    colour[1] = data[cb] - 128;
+    colour[2] = data[cb + this.chromaBytes] - 128;
+  }
+
+  touchesEdge({ left, top, right, bottom }: Box): boolean {
+    return left <= 0 || top <= 0 || right >= this.width || bottom >= this.height;
+  }
+}

@@ -1,0 +1,45 @@
+import type { MotionEvent } from '../analysis/results.js';
+import type { FrameResult } from '../analysis/stage.js';
+import type { MediaContext, Position, VideoInput } from '../media/input.js';
+import type { BackgroundScores } from '../metrics/background.js';
+import type { SolveJob, Summary } from '../solver/method.js';
+
+/** One output, being written. */
+export interface Sink extends Pick<SolveJob, 'saveArray' | 'savePlate'> {
+  write?(frame: FrameResult, scores?: BackgroundScores): Promise<void> | void;
+  /** Takes each event once it is over. */
+  writeEvent?(event: MotionEvent): Promise<void> | void;
+  finish?(summary: Summary): Promise<void>;
+  /** Stops at once, and leaves what was written for the caller to remove. */
+  abort?(): Promise<void>;
+}
+
+/** A file or folder of the run. The extension decides the format, whatever the path ends with. */
+export interface OutputFile {
+  path: string;
+  extension: string;
+}
+
+export type Target = OutputFile | 'stdout';
+
+/** What outputs may know of their run. */
+export interface OutputRun {
+  /** What messages call the input. */
+  name: string;
+  source: VideoInput;
+  /** Opens the input again, for every frame from `start` up to `end`. */
+  reopen(start: Position, end: Position): Promise<VideoInput>;
+  context: MediaContext & { warnings: string[] };
+  method: { name: string; description: string };
+  /** Whether frames come with scores. */
+  isScored: boolean;
+  /** Seconds that are added to each end of a clip. */
+  pad: number;
+}
+
+/** The module of an output. Only the videos, the objects and the events can go to standard output. */
+export interface OutputModule {
+  open(target: Target, run: OutputRun): Promise<Sink> | Sink;
+}
+
+export type { FrameResult };

@@ -1,0 +1,46 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { EventFinder } from '../../dist/analysis/events.js';
+import { analyse } from './helpers.js';
+
+const spans = ({ events }) => events.map(({ first, last }) => [first, last]);
+
+it('finds the events that a plain reading of the whole recording does', () => {
+  const visits = fc.array(fc.record({ first: fc.nat(150), length: fc.integer({ min: 1, max: 14 }) }), { maxLength: 8 });
+  const [least, gap, step] = [fc.nat(8), fc.nat(20), fc.integer({ min: 1, max: 3 })];
+  const property = fc.property(visits, least, gap, step, fc.boolean(), (visits, least, gap, step, inSeconds) => {
+    const expected = [];
+    const lasting = visits.filter(({ length }) => length >= Math.max(2, least));
+    for (const { first, length } of lasting.sort((a, b) => a.first - b.first)) {
+      const open = expected.at(-1);
+      if (!open || first - open.last - 1 >= Math.max(1, gap)) expected.push({ first, last: first, tracks: 0 });
+      const event = expected.at(-1);
+      Object.assign(event, { last: Math.max(event.last, first + length - 1), tracks: event.tracks + 1 });
+    }
+    const duration = (frames) => (inSeconds ? { seconds: frames / 10 } : { frame: frames * step });
+    const finder = new EventFinder({ minEvent: duration(least), eventGap: duration(gap) }, 10);
+    const found = Array.from({ length: 165 }, (_, at) => {
+      const present = visits.filter(({ first, length }) => at >= first && at < first + length);
+      const objects = present.map((key) => ({ key, isNotable: true }));
+      return finder.add({ number: at * step, time: at / 10 }, objects);
+    });
+    expect([...found.flat(), ...finder.close()]).toEqual(
+      expected.map(({ first, last, tracks }, index) => {
+        return { event: index + 1, first: first * step, last: last * step, start: first / 10, end: last / 10, tracks };
+      }),
+    );
+  });
+  fc.assert(property, { seed: 2, numRuns: 500 });
+});
+
+it('gives an event as soon as the pause after it is long enough', async () => {
+  const { results } = await analyse(100, (at) => [at >= 10 && at < 30 && [3 * at, 50, 20, 20]], { live: true });
+  expect(results.findIndex(({ events }) => events.length > 0)).toBe(29 + 50);
+  expect([5, 20, 60, 90].map((at) => results[at].ongoing?.last)).toEqual([undefined, 20, 29, undefined]);
+});
+
+it('makes none of a digit that changes, and one of a large thing that appears', async () => {
+  const digit = (at) => [[200, 10, 6 + (Math.floor(at / 25) % 3) * 2, 13]];
+  expect(spans(await analyse(150, digit))).toEqual([]);
+  expect(spans(await analyse(60, (at) => [at >= 20 && at < 45 && [100, 100, 30, 30]]))).toEqual([[20, 44]]);
+});
