@@ -4,7 +4,7 @@ import { boxArea, gap, overlap, padded } from './geometry.js';
 import { clusterPieces } from './pieces.js';
 import type { FramePixels } from './pixels.js';
 import type { Track } from './track.js';
-import { TUNING } from './tuning.js';
+import { type Pace, TUNING } from './tuning.js';
 
 /** Tracks and the blobs that they make up together. Without a track it is a newcomer. */
 export interface Group {
@@ -35,7 +35,7 @@ export class Association {
     private readonly pixels: FramePixels,
     private readonly tracks: Track[],
     private readonly blobs: Blob[],
-    private readonly settleFrames: number,
+    private readonly pace: Pace,
   ) {}
 
   /** From the surest kind of match to the least sure. Tracks that are in no group are hidden. */
@@ -102,7 +102,7 @@ export class Association {
   private hasRoom(blob: Blob, track: Track): boolean {
     const owners = this.groups.get(blob)?.tracks;
     // A speck that has lain still has been walked over, and has not grown.
-    const hasLain = track.framesAlone > this.settleFrames && !track.travelled;
+    const hasLain = track.framesAlone > this.pace.settleFrames && !track.travelled;
     if (hasLain && track.area < TUNING.smallPiece * blob.area) return false;
     if (!owners) return true;
     const spare = owners.reduce((area, owner) => area - owner.area, blob.area);
@@ -131,11 +131,11 @@ export class Association {
 
   /** Objects that leapt, or come out of hiding. Gives the clusters that are left. */
   private matchDistant(clusters: Blob[][]): Blob[][] {
-    const { pixels } = this;
+    const { pixels, pace } = this;
     const stride = TUNING.longestStride * Math.sqrt(pixels.width * pixels.height);
     const wholes = new Map(clusters.map((pieces) => [joinBlobs(pieces), pieces]));
     const cost = (track: Track, blob: Blob): number => {
-      const reach = Math.max(stride, TUNING.farReach * track.size);
+      const reach = pace.leapScale * Math.max(stride, TUNING.farReach * track.size);
       return this.cost(track, blob, reach, TUNING.distantRatio) + (track.confirmed ? 0 : 1);
     };
     // A track that seems to be behind another may have stayed where that one passed it.
@@ -147,7 +147,7 @@ export class Association {
       if (former?.tracks.length === 1) continue;
       former?.tracks.splice(former.tracks.indexOf(track), 1);
       this.groups.delete(track);
-      track.jumpTo(whole);
+      track.leapTo(whole, track.isAnimal || whole.area >= pace.leapingShare * pixels.width * pixels.height);
       for (const blob of wholes.get(whole)!) this.link(track, blob);
       wholes.delete(whole);
     }

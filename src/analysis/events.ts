@@ -63,7 +63,9 @@ export class EventFinder {
       const history = this.histories.get(key)!;
       const since = this.closed && wouldJoin(history.since, this.closed.event) ? this.closed.at : history.since;
       const hasLasted = history.since !== stamp && reaches(this.settings.minEvent, history.since, stamp, 1);
-      undecided ||= !hasLasted && this.ongoing !== undefined && wouldJoin(since);
+      // A small thing gets the length of a pause to show that it moves.
+      const mayYetCount = !hasLasted || (!isNotable && !reaches(this.settings.eventGap, history.since, stamp, 1));
+      undecided ||= mayYetCount && this.ongoing !== undefined && wouldJoin(since);
       if (!hasLasted || !isNotable) continue;
       if (this.ongoing && !wouldJoin(since)) ended.push(...this.close(since));
       this.extend(history, since, stamp);

@@ -52,6 +52,11 @@ export function project(h: Homography, { x, y }: Point): Point {
   return { x: (h[0] * x + h[1] * y + h[2]) / depth, y: (h[3] * x + h[4] * y + h[5]) / depth };
 }
 
+export function projectBox(h: Homography, { left, top, right, bottom }: Box): Box {
+  const [from, to] = [project(h, { x: left, y: top }), project(h, { x: right, y: bottom })];
+  return { left: from.x, top: from.y, right: to.x, bottom: to.y };
+}
+
 /** The inverse up to a factor, which a homography does not notice. */
 export function invert([a, b, c, d, e, f, g, h, i]: Homography): Homography {
   const rows = [

@@ -1,6 +1,6 @@
 import { chromaSize, type Picture } from '../frames/picture.js';
 import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../kernels/luma.js';
-import type { Box } from './geometry.js';
+import { type Box, heightOf, widthOf } from './geometry.js';
 
 /** Reads single pixels of a frame and its mask, in any layout. */
 export class FramePixels {
@@ -37,6 +37,17 @@ export class FramePixels {
     const cb = width * this.height + (layout === 'yuv444' ? at : (row >> 1) * this.chromaWidth + (column >> 1));
     colour[1] = data[cb] - 128;
     colour[2] = data[cb + this.chromaBytes] - 128;
+  }
+
+  /** Where an object that is now at `later` was, if the picture's edge left only `box` of it. */
+  beyondEdge(box: Box, later: Box): Box {
+    const [width, height] = [widthOf(later), heightOf(later)];
+    return {
+      left: box.left <= 0 ? Math.min(box.left, box.right - width) : box.left,
+      top: box.top <= 0 ? Math.min(box.top, box.bottom - height) : box.top,
+      right: box.right >= this.width ? Math.max(box.right, box.left + width) : box.right,
+      bottom: box.bottom >= this.height ? Math.max(box.bottom, box.top + height) : box.bottom,
+    };
   }
 
   touchesEdge({ left, top, right, bottom }: Box): boolean {

@@ -83,13 +83,14 @@ export class ObjectStage implements Stage<SeparatedFrame, FrameResult> {
   private frameCount = 0;
 
   constructor(settings: AnalysisSettings, job: Pick<SolveJob, 'workspace' | 'wanted' | 'settings'>, fps: number) {
+    const { minEvent, maxObjects } = settings;
     this.delay = objectsDelay(job.settings.live);
     this.heap = job.workspace.heap;
     this.keepsMasks = job.wanted.mask;
-    this.pace = paceOf(fps, 'seconds' in settings.minEvent ? settings.minEvent.seconds : settings.minEvent.frame / fps);
+    this.pace = paceOf(fps, 'seconds' in minEvent ? minEvent.seconds : minEvent.frame / fps, maxObjects !== undefined);
     this.tracker = new Tracker(this.pace);
-    this.events = new EventFinder(settings, fps, settings.maxObjects);
-    if (settings.maxObjects) this.animals = new Animals(settings.maxObjects, this.pace);
+    this.events = new EventFinder(settings, fps, maxObjects);
+    if (maxObjects) this.animals = new Animals(maxObjects, this.pace);
     this.copies = Array.from({ length: this.delay + 1 }, () => ({}));
   }
 

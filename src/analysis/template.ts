@@ -31,15 +31,15 @@ export class Placed {
     this.acrossY = REACH * across * Math.cos(angle);
   }
 
-  /** How much of the time the object covers this point. */
-  covers(x: number, y: number): number {
+  /** The template's cell at a point, or -1. */
+  cellAt(x: number, y: number): number {
     const { ellipse, alongX, alongY, acrossX, acrossY } = this;
     const dx = x - ellipse.x;
     const dy = y - ellipse.y;
     const column = (SIDE / 2) * (1 + (dx * alongX + dy * alongY) / (alongX * alongX + alongY * alongY));
-    if (column < 0 || column >= SIDE) return 0;
+    if (column < 0 || column >= SIDE) return -1;
     const row = (SIDE / 2) * (1 + (dx * acrossX + dy * acrossY) / (acrossX * acrossX + acrossY * acrossY));
-    return row < 0 || row >= SIDE ? 0 : this.template.filled[(row | 0) * SIDE + (column | 0)];
+    return row < 0 || row >= SIDE ? -1 : (row | 0) * SIDE + (column | 0);
   }
 }
 
@@ -49,7 +49,7 @@ export interface Fit {
   seen: number;
   /** Foreground that no other object covers. */
   own: number;
-  /** Foreground in the template's colours. */
+  /** Foreground in the template's colours, as far as no other object explains them. */
   match: number;
   /** Background. */
   missing: number;
@@ -57,7 +57,7 @@ export interface Fit {
 
 export class Template {
   /** How often each cell has been foreground, from 0 to 1. */
-  readonly filled = new Float32Array(CELLS);
+  private readonly filled = new Float32Array(CELLS);
   private readonly colours = new Float32Array(3 * CELLS);
   /** How far the object's level was from that of its surroundings, when it was learned last. */
   contrast = 0;
@@ -95,10 +95,10 @@ export class Template {
 
   /** Lays the template on `ellipse`. Only the foreground within `bounds` counts as such. */
   compare(pixels: FramePixels, ellipse: Ellipse, bounds: Box, others: Placed[] = []): Fit {
-    const { filled, colours } = this;
+    const { filled } = this;
     const { colour, mask, width, height } = pixels;
     const { left, top, right, bottom } = bounds;
-    const { faintCell, chromaWeight, coveredMatch, otherColour } = TUNING;
+    const { faintCell } = TUNING;
     const { alongX, alongY, acrossX, acrossY } = new Placed(this, ellipse);
     const { x: middleX, y: middleY } = ellipse;
     let total = 1e-6;
@@ -117,17 +117,39 @@ export class Template {
         missing += weight;
         continue;
       }
-      let covered = 0;
-      for (let other = 0; other < others.length; other++) covered = Math.max(covered, others[other].covers(x, y));
       pixels.read(x | 0, y | 0);
-      const chroma = Math.abs(colour[1] - colours[3 * cell + 1]) + Math.abs(colour[2] - colours[3 * cell + 2]);
-      const difference = Math.abs(colour[0] - colours[3 * cell]) + chromaWeight * chroma;
+      let covered = 0;
+      let explained = 0;
+      for (let index = 0; index < others.length; index++) {
+        const theirs = others[index].cellAt(x, y);
+        if (theirs < 0) continue;
+        const { template } = others[index];
+        covered = Math.max(covered, template.filled[theirs]);
+        explained = Math.max(explained, template.filled[theirs] * template.likeness(theirs, colour));
+      }
       seen += weight;
       own += weight * (1 - covered);
-      match += weight * (1 - coveredMatch * covered) * Math.max(0, 1 - difference / otherColour);
+      match += weight * Math.max(0, this.likeness(cell, colour) - explained);
     }
     return { seen: seen / total, own: own / total, match: match / total, missing: missing / total };
   }
+
+  /** How like a cell's colour this one is, from 0 to 1. */
+  private likeness(cell: number, colour: Float32Array): number {
+    const { colours } = this;
+    const chroma = Math.abs(colour[1] - colours[3 * cell + 1]) + Math.abs(colour[2] - colours[3 * cell + 2]);
+    return Math.max(
+      0,
+      1 - (Math.abs(colour[0] - colours[3 * cell]) + TUNING.chromaWeight * chroma) / TUNING.otherColour,
+    );
+  }
+}
+
+interface Surroundings {
+  bounds: Box;
+  others: Placed[];
+  /** What it costs for the template to lie on background. */
+  missingWeight: number;
 }
 
 /** Steps to the right, downwards and clockwise. */
@@ -138,7 +160,12 @@ const MOVES = [
 ];
 
 /** Climbs from where `object` lies to where it explains the foreground best, and is near to `expected`. */
-export function locate(pixels: FramePixels, object: Placed, expected: Ellipse, bounds: Box, others: Placed[]): Ellipse {
+export function locate(
+  pixels: FramePixels,
+  object: Placed,
+  expected: Ellipse,
+  { bounds, others, missingWeight }: Surroundings,
+): Ellipse {
   const { along, across } = expected;
   const radius = REACH * Math.sqrt(along * across);
   // A turn is measured by how far it moves the object's ends.
@@ -147,7 +174,7 @@ export function locate(pixels: FramePixels, object: Placed, expected: Ellipse, b
     const { own, match, missing } = object.template.compare(pixels, at, bounds, others);
     const turn = TUNING.turnWeight * (arm * (at.angle - expected.angle)) ** 2;
     const surprise = ((at.x - expected.x) ** 2 + (at.y - expected.y) ** 2 + turn) / radius ** 2;
-    return TUNING.ownWeight * own + match - TUNING.missingWeight * missing - TUNING.surpriseWeight * surprise;
+    return TUNING.ownWeight * own + match - missingWeight * missing - TUNING.surpriseWeight * surprise;
   };
   let at = object.ellipse;
   let best = score(at);

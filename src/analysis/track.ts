@@ -6,6 +6,7 @@ import {
   intersection,
   type Point,
   project,
+  projectBox,
   shiftOf,
   widthOf,
 } from './geometry.js';
@@ -34,7 +35,7 @@ export class Track {
   readonly velocity = { x: 0, y: 0 };
   /** In the frame at hand. Undefined while it is hidden. */
   sighting?: Sighting;
-  /** Frames in which it was found where it was expected. */
+  /** Frames in which it was found where it was expected. A doubtful leap takes half away, and at 0 the track ends. */
   hits = 1;
   /** Frames in which it was seen apart from others. */
   framesAlone = 1;
@@ -48,8 +49,8 @@ export class Track {
   hasEnded = false;
   /** It is no mere speck either, and so is reported. */
   isObject = false;
-  /** The farthest that it has been from where it appeared, in pixels. */
-  reach = 0;
+  /** It has travelled step by step, and not only by leaps. */
+  walked = false;
   /** It has left the place where it appeared. */
   travelled = false;
   /** It reaches past the edge of the picture. */
@@ -58,7 +59,9 @@ export class Track {
   isAnimal = false;
   /** Its usual box, from the centroid. */
   private readonly extent: Box = { left: 0, top: 0, right: 0, bottom: 0 };
-  private readonly origin: Box;
+  /** Its box when it appeared, and after its last leap. */
+  private origin: Box;
+  private landing: Box;
   private wasWhole = true;
   /** While some of it is missing: what was left when that last changed, and the frames since it began. */
   private loss?: { blob: Blob; frames: number };
@@ -70,7 +73,7 @@ export class Track {
   ) {
     ({ x: this.x, y: this.y, angle: this.angle, along: this.along, across: this.across } = ellipseOf(blob));
     this.area = blob.area;
-    this.origin = { left: blob.left, top: blob.top, right: blob.right, bottom: blob.bottom };
+    this.origin = this.landing = blob;
     this.sighting = blob;
     this.isCropped = pixels.touchesEdge(blob);
     this.learn(pixels, blob, 1);
@@ -97,12 +100,11 @@ export class Track {
     this.y += this.velocity.y;
     this.sighting = undefined;
     if (!cameraMotion) return;
-    const { origin } = this;
     const [here, beside] = [this, { x: this.x + 1, y: this.y }].map((point) => project(cameraMotion, point));
     ({ x: this.x, y: this.y } = here);
     this.rescale(Math.hypot(beside.x - here.x, beside.y - here.y));
-    ({ x: origin.left, y: origin.top } = project(cameraMotion, { x: origin.left, y: origin.top }));
-    ({ x: origin.right, y: origin.bottom } = project(cameraMotion, { x: origin.right, y: origin.bottom }));
+    this.origin = projectBox(cameraMotion, this.origin);
+    this.landing = projectBox(cameraMotion, this.landing);
   }
 
   /** All of it is in view, and apart from others. */
@@ -121,7 +123,7 @@ export class Track {
     this.wasWhole = true;
     this.framesCovered = 0;
     this.record(blob);
-    this.measureTravel(blob);
+    this.measureTravel(blob, pixels);
   }
 
   /** It shares the foreground within `bounds` with others. */
@@ -139,6 +141,9 @@ export class Track {
 
   /** An edge at which something hides it stays put, so a loss that it carries along, or that lasts, is its own. */
   hasShrunkTo(blob: Blob): boolean {
+    const isAtRest = Math.hypot(this.velocity.x, this.velocity.y) < this.pace.restingSpeed * this.size;
+    // What stands still has not gone behind anything.
+    if (!this.loss && isAtRest) return true;
     const loss = (this.loss ??= { blob, frames: 0 });
     if (Math.abs(Math.log(blob.area / loss.blob.area)) > TUNING.steadyArea) loss.blob = blob;
     const [across, down] = shiftOf(loss.blob, blob);
@@ -154,14 +159,15 @@ export class Track {
     return { ...this.ellipse, x, y: this.y + nearer(part.top - box.top, part.bottom - box.bottom) };
   }
 
-  /** It turned up away from where it was expected, so its motion starts anew. */
-  jumpTo(blob: Blob): void {
+  /** It turned up away from where it was expected. Unless that `isUsual`, it may as well be another raindrop. */
+  leapTo(blob: Blob, isUsual: boolean): void {
     const { velocity } = this;
     // For a newcomer, one step is all that there is to go by. The next frame will tell whether it was one.
     velocity.x = this.confirmed ? 0 : blob.x - this.x + velocity.x;
     velocity.y = this.confirmed ? 0 : blob.y - this.y + velocity.y;
     ({ x: this.x, y: this.y } = blob);
-    if (!this.confirmed) this.hits = 0;
+    this.landing = blob;
+    if (!isUsual) this.hits = this.confirmed ? (this.hits - 3) / 2 : -TUNING.leapProof;
   }
 
   /** A track for a part of this one, which is as well known as the whole was. */
@@ -220,9 +226,12 @@ export class Track {
     this.confirmed ||= ++this.hits >= this.pace.confirmFrames;
   }
 
-  private measureTravel(sighting: Box): void {
-    const [across, down] = shiftOf(this.origin, sighting);
-    this.reach = Math.max(this.reach, across, down);
-    this.travelled ||= Math.max(across / widthOf(sighting), down / heightOf(sighting)) >= TUNING.travel;
+  private measureTravel(blob: Blob, pixels: FramePixels): void {
+    const isFar = (from: Box): boolean => {
+      const [across, down] = shiftOf(pixels.beyondEdge(from, blob), blob);
+      return Math.max(across / widthOf(blob), down / heightOf(blob)) >= TUNING.travel;
+    };
+    this.travelled ||= isFar(this.origin);
+    this.walked ||= isFar(this.landing);
   }
 }

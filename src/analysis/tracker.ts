@@ -19,7 +19,7 @@ export class Tracker {
   step(pixels: FramePixels, blobs: Blob[], cameraMotion?: Homography): void {
     this.pixels = pixels;
     for (const track of this.tracks) track.predict(cameraMotion);
-    for (const group of new Association(pixels, this.tracks, blobs, this.pace.settleFrames).solve()) this.follow(group);
+    for (const group of new Association(pixels, this.tracks, blobs, this.pace).solve()) this.follow(group);
     for (const track of this.tracks) if (!track.sighting) track.miss();
     this.tracks = this.tracks.filter((track) => !track.hasEnded && !this.isLost(track));
     this.weighTracks();
@@ -33,15 +33,16 @@ export class Tracker {
       const usual = moving.reduce((sum, { area }) => sum + area * area, 0) / total;
       this.usualArea += (this.usualArea === 0 ? 1 : this.pace.forgetRate) * (usual - this.usualArea);
     }
+    const largestSpeck = TUNING.speckShare * this.pixels.width * this.pixels.height;
     for (const track of this.tracks) {
-      const isSpeck = track.area < TUNING.speck * this.usualArea && track.reach < Math.sqrt(this.usualArea);
+      const isSpeck = !track.walked && track.area < Math.min(TUNING.speck * this.usualArea, largestSpeck);
       track.isObject ||= track.confirmed && !isSpeck;
     }
   }
 
   private isLost(track: Track): boolean {
     const { framesHidden, confirmed, framesAlone, x, y } = track;
-    if (framesHidden === 0) return false;
+    if (framesHidden === 0) return confirmed && track.hits <= 0;
     const hasLeft = x < 0 || y < 0 || x > this.pixels.width || y > this.pixels.height;
     // What was seen only briefly is not waited for long.
     return !confirmed || hasLeft || framesHidden > Math.min(this.pace.hiddenFrames, 2 * framesAlone);
@@ -103,10 +104,9 @@ export class Tracker {
       placed.filter((_, other) => other !== index && gap(boxes[index], boxes[other]) < tracks[index].size);
     for (let round = 0; round < TUNING.rounds; round++) {
       for (const [index, track] of tracks.entries()) {
-        placed[index] = new Placed(
-          track.template,
-          locate(pixels, placed[index], track.ellipse, whole, neighbours(index)),
-        );
+        const missingWeight = track.isAnimal ? TUNING.arenaMissingWeight : TUNING.missingWeight;
+        const surroundings = { bounds: whole, others: neighbours(index), missingWeight };
+        placed[index] = new Placed(track.template, locate(pixels, placed[index], track.ellipse, surroundings));
       }
     }
     const shares = placed.map(({ template, ellipse }, index) =>
@@ -117,16 +117,18 @@ export class Tracker {
     for (const [index, track] of tracks.entries()) {
       const { seen, own } = shares[index];
       if (seen < TUNING.touching / 2) continue;
-      const isInside = (box: Box, other: number): boolean =>
-        tracks[other].area > track.area &&
-        (track.area < TUNING.smallPiece * tracks[other].area ||
-          overlap(box, boxes[index]) > TUNING.enclosed * boxArea(boxes[index]));
-      track.framesCovered = own < TUNING.ownShare || boxes.some(isInside) ? track.framesCovered + 1 : 0;
+      const isDwarfed = (other: Track, at: number): boolean =>
+        other.area > track.area &&
+        (track.area < TUNING.smallPiece * other.area ||
+          overlap(boxes[at], boxes[index]) > TUNING.enclosed * boxArea(boxes[index]));
+      track.framesCovered = own < TUNING.ownShare || tracks.some(isDwarfed) ? track.framesCovered + 1 : 0;
       track.seeAmongOthers(placed[index].ellipse, Math.ceil((whole.area * claims[index]) / claimed), whole);
     }
     // Objects that walk together towards the camera grow together.
     const growth = heightOf(whole) / heightOf(tracks.map(({ box }) => box).reduce(hull));
-    if (!pixels.touchesEdge(whole)) for (const track of tracks) track.rescale(growth ** pace.growRate);
+    // Animals in an arena do not, and two that shrank by mistake would fit into one.
+    if (pixels.touchesEdge(whole)) return;
+    for (const track of tracks) if (!track.isAnimal) track.rescale(growth ** pace.growRate);
   }
 
   private get frame(): Box {

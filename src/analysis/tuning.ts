@@ -13,19 +13,18 @@ export const TUNING = {
   /** A cell that is foreground for less than this share of the time is no part of the object. */
   faintCell: 0.2,
   /** Levels by which two colours differ altogether. Light and pose change a coat by about half of that. */
-  otherColour: 60,
+  otherColour: 80,
   /** Chroma spans fewer levels than luma, and changes less with the light. */
   chromaWeight: 2,
   /** From this (λ₁ − λ₂) / (λ₁ + λ₂), which is about 4 : 3, a blob's axis is no accident. */
   elongated: 0.3,
 
-  // Placing a template. Weights are against 1 for a template that lies wholly on its own colours.
+  // Placing a template. Weights are against 1 for a template on its own colours, which no other has.
   /** For foreground that no other object explains, which keeps two objects from settling on one spot. */
-  ownWeight: 0.6,
-  /** For background. It is low, since a post or a bush may be in front. */
+  ownWeight: 0.3,
+  /** For background. It is low, since a post or a bush may be in front, except in an arena of animals. */
   missingWeight: 0.25,
-  /** The share of a colour's match that is lost where another object may be the one that shows. */
-  coveredMatch: 0.4,
+  arenaMissingWeight: 0.8,
   /** For each squared radius from the expected place. */
   surpriseWeight: 0.6,
   /** How much less likely an object's end is to move by a turn than by a step. */
@@ -40,7 +39,7 @@ export const TUNING = {
   /** The widest gap in a new object, in sizes: a belt or a neck in the background's colour. */
   pieceGap: 0.25,
   /** With less than this share of a neighbour's area, a blob is a limb, and not a companion. */
-  smallPiece: 0.25,
+  smallPiece: 0.33,
   /** A blob belongs to a track if this share of it is within the track's box, widened by `boxMargin` sizes. */
   inside: 0.6,
   boxMargin: 0.1,
@@ -54,7 +53,7 @@ export const TUNING = {
 
   // Obstacles.
   /** With less than this share of its usual area, an object may be going behind something, and is not learned from. */
-  soundShare: 0.88,
+  soundShare: 0.82,
   /** With less than this, its whole box is reported in place of the part that shows. A stride takes away less. */
   wholeShare: 0.75,
   /** It has simply become smaller if it moves on by this share of its box, with `carriedShare` of its area. */
@@ -62,6 +61,8 @@ export const TUNING = {
   carriedShare: 0.5,
   /** Meanwhile the logarithm of that area changes by less than this. */
   steadyArea: 0.15,
+  /** Below this many sizes a second, an object is at rest. */
+  restingSpeed: 0.3,
 
   // Matching.
   /** How far a blob may be from the expected place: in sizes, plus pixels for the noise of a small outline. */
@@ -80,6 +81,11 @@ export const TUNING = {
   longestStride: 0.08,
   /** The factor by which its area may then differ. */
   distantRatio: 2,
+  /** A newcomer that leaps needs this many more frames to be believed, since in rain some drops line up by chance. */
+  leapProof: 2,
+  /** Below this many frames a second, anything leaps. An animal then may, and so may this share of the picture. */
+  sparseRate: 5,
+  leapingShare: 0.002,
   /** An object is covered if less than this share of it is its own, or `enclosed` of its box is in a larger one's. */
   ownShare: 0.15,
   enclosed: 0.8,
@@ -89,12 +95,14 @@ export const TUNING = {
   travel: 0.5,
   /** With less than this share of the area of what moves in the scene, a thing that stays put is a speck. */
   speck: 0.2,
-  /** From this share of the picture, an object makes an event without travelling. A clock's digit is a third of it. */
-  notableShare: 0.005,
+  /** No speck covers more than this share of the picture. A distant car does. */
+  speckShare: 0.001,
+  /** From this share of the picture, an object makes an event without travelling. A clock's digits cover less. */
+  notableShare: 0.01,
 
   // Animals. A track's weight is its area times its contrast.
   /** A track must outweigh an animal's by this factor to take its number. Animals of one kind differ by less. */
-  incumbency: 2,
+  incumbency: 1.6,
   /** With less than this share of an animal's weight, a track is a dropping or a reflection. */
   lightest: 0.25,
   /** What is left of the weight of a track that has not moved, is cut by the picture's edge, or stays covered. */
@@ -127,10 +135,16 @@ export const TUNING = {
 
 /** The times of the tuning at one frame rate: as frames, or as the share that a frame adds to an average. */
 export type Pace = Record<`${'confirm' | 'settle' | 'loss' | 'apart' | 'hidden' | 'covered'}Frames`, number> &
-  Record<`${'velocity' | 'doubtful' | 'shape' | 'grow' | 'forget'}Rate`, number>;
+  Record<`${'velocity' | 'doubtful' | 'shape' | 'grow' | 'forget'}Rate`, number> & {
+    /** In sizes a frame. */
+    restingSpeed: number;
+    /** How much further things leap at this rate, and from what share of the picture a leap raises no doubt. */
+    leapScale: number;
+    leapingShare: number;
+  };
 
 /** An object that lasts `minEvent` seconds must be believed by then. */
-export function paceOf(fps: number, minEvent: number): Pace {
+export function paceOf(fps: number, minEvent: number, hasAnimals: boolean): Pace {
   const frames = (seconds: number, least: number): number => Math.max(least, Math.round(seconds * fps));
   const rate = (seconds: number): number => Math.min(TUNING.fastestRate, 1 - Math.exp(-1 / (seconds * fps)));
   return {
@@ -145,6 +159,9 @@ export function paceOf(fps: number, minEvent: number): Pace {
     shapeRate: rate(TUNING.shapeSeconds),
     growRate: rate(TUNING.growSeconds),
     forgetRate: rate(TUNING.forgetSeconds),
+    restingSpeed: TUNING.restingSpeed / fps,
+    leapScale: Math.sqrt(Math.max(1, (2 * TUNING.sparseRate) / fps)),
+    leapingShare: fps >= TUNING.sparseRate ? Infinity : hasAnimals ? 0 : TUNING.leapingShare,
   };
 }
 

@@ -39,6 +39,15 @@ it('gives an event as soon as the pause after it is long enough', async () => {
   expect([5, 20, 60, 90].map((at) => results[at].ongoing?.last)).toEqual([undefined, 20, 29, undefined]);
 });
 
+it('makes one of an animal that is somewhere else in each frame of a slow camera', async () => {
+  const places = { 10: [40, 100], 11: [100, 130], 12: [90, 80], 13: [150, 90] };
+  expect(spans(await analyse(30, (at) => [places[at] && [...places[at], 20, 14]], { fps: 1 }))).toEqual([[10, 13]]);
+});
+
+it('makes one of a small thing that only leans in at the edge', async () => {
+  expect(spans(await analyse(50, (at) => [at > 10 && [100, 0, 14, Math.min(10, at - 10)]]))).toEqual([[11, 49]]);
+});
+
 it('makes none of a digit that changes, and one of a large thing that appears', async () => {
   const digit = (at) => [[200, 10, 6 + (Math.floor(at / 25) % 3) * 2, 13]];
   expect(spans(await analyse(150, digit))).toEqual([]);

@@ -3,7 +3,7 @@ import { ObjectStage } from '../../dist/analysis/stage.js';
 import { Workspace } from '../../dist/kernels/workspace.js';
 import { ARENA } from '../../scripts/bench/tracks/arena.js';
 
-const { width, height, fps } = ARENA;
+const { width, height } = ARENA;
 const FLOOR = 180;
 const workspace = new Workspace(1);
 
@@ -20,7 +20,7 @@ export function paintBoxes(data, boxes) {
 export const obstacle = (left, top, across, down) => [left, top, across, down, FLOOR];
 
 /** `draw(index, data)` paints a frame, or gives its boxes. `marks(index)` gives what the solver says of it. */
-export async function analyse(count, draw, { marks = () => ({}), live, ...settings } = {}) {
+export async function analyse(count, draw, { marks = () => ({}), live, fps = 25, ...settings } = {}) {
   const job = { workspace, wanted: { mask: true }, settings: { live } };
   const stage = new ObjectStage({ minEvent: { seconds: 0.2 }, eventGap: { seconds: 2 }, ...settings }, job, fps);
   const [data, mask] = [0, 1].map(() => new Uint8Array(width * height));

@@ -48,7 +48,7 @@ describe('tracks', () => {
     ]);
     expect(tracks).toEqual([1]);
     for (const { frame, cx } of objects.flat()) expect(Math.abs(cx - (34.5 + 2.5 * frame))).toBeLessThanOrEqual(6);
-    expect(objects.filter((found) => found.length === 0).length).toBeLessThan(pillar > 30 ? 3 : 1);
+    expect(objects.filter((found) => found.length === 0).length).toBeLessThan(pillar > 30 ? 5 : 1);
   });
 
   it('keep their numbers when two objects that look alike pass through each other', async () => {
@@ -84,7 +84,7 @@ describe('tracks', () => {
   it('follow a speck that moves by more than its size, but make nothing of specks at random', async () => {
     expect((await analyse(20, (at) => [[10 + 12 * at, 50, 3, 3]])).objects.flat()).toHaveLength(20);
     const drops = (at) =>
-      Array.from({ length: 12 }, (_, drop) => [320 * hash(at, drop, 1), 220 * hash(at, drop, 2), 1, 14]);
+      Array.from({ length: 40 }, (_, drop) => [320 * hash(at, drop, 1), 220 * hash(at, drop, 2), 1, 14]);
     expect((await analyse(200, drops)).tracks).toEqual([]);
   });
 

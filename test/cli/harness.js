@@ -11,7 +11,7 @@ import { findFfmpeg } from '../../dist/media/ffmpeg/program.js';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin/mcur.js');
 export const FFMPEG = findFfmpeg().path;
-const PASSTHROUGH = await findFfmpeg().passthroughOption();
+export const PASSTHROUGH = await findFfmpeg().passthroughOption();
 
 export const WIDTH = 64;
 export const HEIGHT = 48;

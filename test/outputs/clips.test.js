@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { decode, FFMPEG, listing, PIXELS, range, scratch } from '../cli/harness.js';
+import { decode, FFMPEG, listing, PASSTHROUGH, PIXELS, range, scratch } from '../cli/harness.js';
 import { command, readRows, VISITS, visitsY4m, writeVisits } from './visits.js';
 
 const SAMPLE_RATE = 8000;
@@ -10,7 +10,7 @@ const SAMPLE_RATE = 8000;
 /** What a player would show and sound, and when. */
 function play(path) {
   const run = (flags) => spawnSync(FFMPEG, ['-copyts', '-i', path, ...flags.split(' '), '-'], { maxBuffer: 2 ** 26 });
-  const { stdout, stderr } = run('-an -vsync 0 -vf showinfo -pix_fmt gray -f rawvideo');
+  const { stdout, stderr } = run(`-an ${PASSTHROUGH} passthrough -vf showinfo -pix_fmt gray -f rawvideo`);
   const times = [...String(stderr).matchAll(/pts_time:(\S+)/g)].map(([, time]) => Number(time));
   const hasSquare = (index) =>
     stdout.subarray(index * PIXELS, (index + 1) * PIXELS).filter((level) => level > 200).length > 50;
@@ -36,7 +36,7 @@ function expectVisit(clip, [first, last], frames, slack = 0) {
 
 const H264 = '-c:v libx264 -crf 12 -sc_threshold 0';
 /** Two frames of every five are missing from every other second. */
-const UNEVEN = "-vf select='not(mod(floor(n/25),2)*between(mod(n,5),1,2))' -vsync 0";
+const UNEVEN = `-vf select='not(mod(floor(n/25),2)*between(mod(n,5),1,2))' ${PASSTHROUGH} passthrough`;
 const isKept = (index) => !(Math.floor(index / 25) % 2 && [1, 2].includes(index % 5));
 
 it.each([
