@@ -1,11 +1,16 @@
-import { chromaSize, type Picture } from '../frames/picture.js';
+import { addressOf } from '../frames/convert.js';
+import { chromaSize, type Layout, type Picture } from '../frames/picture.js';
+import type { Address, Heap } from '../kernels/heap.js';
 import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../kernels/luma.js';
 import { type Box, heightOf, widthOf } from './geometry.js';
 
-/** Reads single pixels of a frame and its mask, in any layout. */
+/** Reads single pixels of a frame and its mask, in any layout. It lasts as long as the heap's scope. */
 export class FramePixels {
   readonly width: number;
   readonly height: number;
+  readonly layout: Layout;
+  readonly frameAddress: Address;
+  readonly maskAddress: Address;
   /** Y, Cb and Cr of the pixel that was read last. */
   readonly colour = new Float32Array(3);
   private readonly chromaWidth: number;
@@ -14,8 +19,12 @@ export class FramePixels {
   constructor(
     private readonly picture: Picture,
     readonly mask: Uint8Array,
+    readonly heap: Heap,
   ) {
     const chroma = chromaSize(picture);
+    this.layout = picture.layout;
+    this.frameAddress = addressOf(picture.data, heap);
+    this.maskAddress = addressOf(mask, heap);
     this.width = picture.width;
     this.height = picture.height;
     this.chromaWidth = chroma.width;

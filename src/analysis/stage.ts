@@ -135,7 +135,7 @@ export class ObjectStage implements Stage<SeparatedFrame, FrameResult> {
     this.pose = pose;
     const isSound = shot.view !== undefined && !unreliable;
     const blobs = isSound && foreground > 0 ? findBlobs(this.heap, mask!, input) : [];
-    this.tracker.step(new FramePixels(input, mask!), blobs, cameraMotion);
+    this.heap.scope(() => this.tracker.step(new FramePixels(input, mask!, this.heap), blobs, cameraMotion));
     if (!isSound) return undefined;
     const sightings = new Map<Track, Sighting>();
     for (const track of this.tracker.tracks) {

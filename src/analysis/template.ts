@@ -12,35 +12,21 @@ const REACH = 2;
 const ALONG = Float32Array.from({ length: CELLS }, (_, cell) => (2 * (cell % SIDE) + 1) / SIDE - 1);
 const ACROSS = Float32Array.from({ length: CELLS }, (_, cell) => (2 * Math.floor(cell / SIDE) + 1) / SIDE - 1);
 
+/** The floats of a template's record before its cells: see kernels/assembly/analysis/templates.ts. */
+const HEADER = 8;
+const RECORD = HEADER + 4 * CELLS;
+const LAYOUTS = ['gray', 'yuv420', 'yuv444', 'rgb'];
+
 /** A template laid on a frame. */
-export class Placed {
-  // Half of the grid's two sides, as vectors in pixels.
-  readonly alongX: number;
-  readonly alongY: number;
-  readonly acrossX: number;
-  readonly acrossY: number;
+export interface Placed {
+  template: Template;
+  ellipse: Ellipse;
+}
 
-  constructor(
-    readonly template: Template,
-    readonly ellipse: Ellipse,
-  ) {
-    const { angle, along, across } = ellipse;
-    this.alongX = REACH * along * Math.cos(angle);
-    this.alongY = REACH * along * Math.sin(angle);
-    this.acrossX = -REACH * across * Math.sin(angle);
-    this.acrossY = REACH * across * Math.cos(angle);
-  }
-
-  /** The template's cell at a point, or -1. */
-  cellAt(x: number, y: number): number {
-    const { ellipse, alongX, alongY, acrossX, acrossY } = this;
-    const dx = x - ellipse.x;
-    const dy = y - ellipse.y;
-    const column = (SIDE / 2) * (1 + (dx * alongX + dy * alongY) / (alongX * alongX + alongY * alongY));
-    if (column < 0 || column >= SIDE) return -1;
-    const row = (SIDE / 2) * (1 + (dx * acrossX + dy * acrossY) / (acrossX * acrossX + acrossY * acrossY));
-    return row < 0 || row >= SIDE ? -1 : (row | 0) * SIDE + (column | 0);
-  }
+/** The grid's middle, and half of its two sides as vectors. */
+function gridOf({ x, y, angle, along, across }: Ellipse): number[] {
+  const [cos, sin] = [REACH * Math.cos(angle), REACH * Math.sin(angle)];
+  return [x, y, along * cos, along * sin, -across * sin, across * cos];
 }
 
 /** The shares of a template that fall on each kind of pixel. */
@@ -56,17 +42,16 @@ export interface Fit {
 }
 
 export class Template {
-  /** How often each cell has been foreground, from 0 to 1. */
-  private readonly filled = new Float32Array(CELLS);
-  private readonly colours = new Float32Array(3 * CELLS);
+  /** For each cell: its colour, and how often it has been foreground, from 0 to 1. */
+  private readonly cells = new Float32Array(4 * CELLS);
   /** How far the object's level was from that of its surroundings, when it was learned last. */
   contrast = 0;
 
   /** Moves the share `rate` of the way to what the frame shows in `ellipse`. */
   learn(pixels: FramePixels, ellipse: Ellipse, rate: number): void {
-    const { filled, colours } = this;
+    const { cells } = this;
     const { colour, mask, width, height } = pixels;
-    const { alongX, alongY, acrossX, acrossY } = new Placed(this, ellipse);
+    const [, , alongX, alongY, acrossX, acrossY] = gridOf(ellipse);
     let inside = 0;
     let insideLevel = 0;
     let outside = 0;
@@ -74,7 +59,7 @@ export class Template {
     for (let cell = 0; cell < CELLS; cell++) {
       const x = ellipse.x + ALONG[cell] * alongX + ACROSS[cell] * acrossX;
       const y = ellipse.y + ALONG[cell] * alongY + ACROSS[cell] * acrossY;
-      filled[cell] *= 1 - rate;
+      cells[4 * cell + 3] *= 1 - rate;
       if (x < 0 || y < 0 || x >= width || y >= height) continue;
       pixels.read(x | 0, y | 0);
       if (mask[(y | 0) * width + (x | 0)] === 0) {
@@ -84,10 +69,10 @@ export class Template {
       }
       inside++;
       insideLevel += colour[0];
-      filled[cell] += rate;
-      const weight = rate / filled[cell];
-      for (let channel = 0, at = 3 * cell; channel < 3; channel++, at++) {
-        colours[at] += weight * (colour[channel] - colours[at]);
+      cells[4 * cell + 3] += rate;
+      const weight = rate / cells[4 * cell + 3];
+      for (let channel = 0, at = 4 * cell; channel < 3; channel++, at++) {
+        cells[at] += weight * (colour[channel] - cells[at]);
       }
     }
     if (inside > 0 && outside > 0) this.contrast = Math.abs(insideLevel / inside - outsideLevel / outside);
@@ -95,53 +80,49 @@ export class Template {
 
   /** Lays the template on `ellipse`. Only the foreground within `bounds` counts as such. */
   compare(pixels: FramePixels, ellipse: Ellipse, bounds: Box, others: Placed[] = []): Fit {
-    const { filled } = this;
-    const { colour, mask, width, height } = pixels;
-    const { left, top, right, bottom } = bounds;
-    const { faintCell } = TUNING;
-    const { alongX, alongY, acrossX, acrossY } = new Placed(this, ellipse);
-    const { x: middleX, y: middleY } = ellipse;
-    let total = 1e-6;
-    let seen = 0;
-    let own = 0;
-    let match = 0;
-    let missing = 0;
-    for (let cell = 0; cell < CELLS; cell++) {
-      const weight = filled[cell];
-      if (weight < faintCell) continue;
-      total += weight;
-      const x = middleX + ALONG[cell] * alongX + ACROSS[cell] * acrossX;
-      const y = middleY + ALONG[cell] * alongY + ACROSS[cell] * acrossY;
-      if (x < 0 || y < 0 || x >= width || y >= height) continue;
-      if (x < left || x >= right || y < top || y >= bottom || mask[(y | 0) * width + (x | 0)] === 0) {
-        missing += weight;
-        continue;
-      }
-      pixels.read(x | 0, y | 0);
-      let covered = 0;
-      let explained = 0;
-      for (let index = 0; index < others.length; index++) {
-        const theirs = others[index].cellAt(x, y);
-        if (theirs < 0) continue;
-        const { template } = others[index];
-        covered = Math.max(covered, template.filled[theirs]);
-        explained = Math.max(explained, template.filled[theirs] * template.likeness(theirs, colour));
-      }
-      seen += weight;
-      own += weight * (1 - covered);
-      match += weight * Math.max(0, this.likeness(cell, colour) - explained);
-    }
-    return { seen: seen / total, own: own / total, match: match / total, missing: missing / total };
+    return this.search(pixels, bounds, others, (fitAt) => fitAt(ellipse));
   }
 
-  /** How like a cell's colour this one is, from 0 to 1. */
-  private likeness(cell: number, colour: Float32Array): number {
-    const { colours } = this;
-    const chroma = Math.abs(colour[1] - colours[3 * cell + 1]) + Math.abs(colour[2] - colours[3 * cell + 2]);
-    return Math.max(
-      0,
-      1 - (Math.abs(colour[0] - colours[3 * cell]) + TUNING.chromaWeight * chroma) / TUNING.otherColour,
-    );
+  /** Lends `use` a `compare` for many places, which loads the templates once. */
+  search<Result>(
+    { heap, frameAddress, maskAddress, layout, width, height }: FramePixels,
+    { left, top, right, bottom }: Box,
+    others: Placed[],
+    use: (fitAt: (ellipse: Ellipse) => Fit) => Result,
+  ): Result {
+    const { faintCell, chromaWeight, otherColour } = TUNING;
+    const [count, kind] = [1 + others.length, LAYOUTS.indexOf(layout)];
+    return heap.scope(() => {
+      const records = heap.f32(heap.temporary(4 * count * RECORD), count * RECORD);
+      const out = heap.f32(heap.temporary(16), 4);
+      records.set(this.cells, HEADER);
+      for (const [index, { template, ellipse }] of others.entries()) {
+        records.set(gridOf(ellipse), (index + 1) * RECORD);
+        records.set(template.cells, (index + 1) * RECORD + HEADER);
+      }
+      return use((ellipse) => {
+        records.set(gridOf(ellipse));
+        heap.kernels.fitTemplate(
+          records.byteOffset,
+          count,
+          SIDE,
+          frameAddress,
+          kind,
+          maskAddress,
+          width,
+          height,
+          left,
+          top,
+          right,
+          bottom,
+          faintCell,
+          1 / otherColour,
+          chromaWeight / otherColour,
+          out.byteOffset,
+        );
+        return { seen: out[0], own: out[1], match: out[2], missing: out[3] };
+      });
+    });
   }
 }
 
@@ -152,6 +133,9 @@ interface Surroundings {
   missingWeight: number;
 }
 
+/** A turn is measured by how far it moves the object's ends. */
+const armOf = ({ along, across }: Ellipse): number => REACH * Math.max(along, across);
+
 /** Steps to the right, downwards and clockwise. */
 const MOVES = [
   [1, 0, 0],
@@ -159,37 +143,17 @@ const MOVES = [
   [0, 0, 1],
 ];
 
-/** Climbs from where `object` lies to where it explains the foreground best, and is near to `expected`. */
-export function locate(
-  pixels: FramePixels,
-  object: Placed,
-  expected: Ellipse,
-  { bounds, others, missingWeight }: Surroundings,
-): Ellipse {
-  const { along, across } = expected;
-  const radius = REACH * Math.sqrt(along * across);
-  // A turn is measured by how far it moves the object's ends.
-  const arm = REACH * Math.max(along, across);
-  const score = (at: Ellipse): number => {
-    const { own, match, missing } = object.template.compare(pixels, at, bounds, others);
-    const turn = TUNING.turnWeight * (arm * (at.angle - expected.angle)) ** 2;
-    const surprise = ((at.x - expected.x) ** 2 + (at.y - expected.y) ** 2 + turn) / radius ** 2;
-    return TUNING.ownWeight * own + match - missingWeight * missing - TUNING.surpriseWeight * surprise;
-  };
-  let at = object.ellipse;
+/** Climbs from `start` to the ellipse of the highest score, in steps that begin at `longest` pixels. */
+function climb(start: Ellipse, score: (at: Ellipse) => number, longest: number, shortest: number): Ellipse {
+  const { along, across } = start;
+  let at = start;
   let best = score(at);
-  for (let step = TUNING.longestStep * radius; step >= TUNING.shortestStep * radius;) {
+  for (let step = longest; step >= shortest;) {
     const before = best;
     for (const [right, down, turn] of MOVES) {
       for (const length of [step, -step]) {
-        const { x, y, angle } = at;
-        const tried = {
-          x: x + right * length,
-          y: y + down * length,
-          angle: angle + (turn * length) / arm,
-          along,
-          across,
-        };
+        const angle = at.angle + (turn * length) / armOf(start);
+        const tried = { x: at.x + right * length, y: at.y + down * length, angle, along, across };
         const value = score(tried);
         if (value <= best) continue;
         [best, at] = [value, tried];
@@ -199,4 +163,19 @@ export function locate(
     if (best === before) step /= 2;
   }
   return at;
+}
+
+/** Moves `object` to where it explains the foreground best, and is near to `expected`. */
+export function locate(pixels: FramePixels, object: Placed, expected: Ellipse, surroundings: Surroundings): Ellipse {
+  const { bounds, others, missingWeight } = surroundings;
+  const radius = REACH * Math.sqrt(expected.along * expected.across);
+  return object.template.search(pixels, bounds, others, (fitAt) => {
+    const score = (at: Ellipse): number => {
+      const { own, match, missing } = fitAt(at);
+      const turn = TUNING.turnWeight * (armOf(at) * (at.angle - expected.angle)) ** 2;
+      const surprise = ((at.x - expected.x) ** 2 + (at.y - expected.y) ** 2 + turn) / radius ** 2;
+      return TUNING.ownWeight * own + match - missingWeight * missing - TUNING.surpriseWeight * surprise;
+    };
+    return climb(object.ellipse, score, TUNING.longestStep * radius, TUNING.shortestStep * radius);
+  });
 }

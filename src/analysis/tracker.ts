@@ -3,7 +3,7 @@ import { type Blob, joinBlobs } from './blobs.js';
 import { type Box, boxArea, overlap, gap, heightOf, type Homography, hull } from './geometry.js';
 import { clusterPieces } from './pieces.js';
 import type { FramePixels } from './pixels.js';
-import { locate, Placed } from './template.js';
+import { locate, type Placed } from './template.js';
 import { Track } from './track.js';
 import { type Pace, TUNING } from './tuning.js';
 
@@ -98,7 +98,7 @@ export class Tracker {
   /** Objects that touch are each placed where they explain what the others do not. */
   private followSeveral(tracks: Track[], whole: Blob): void {
     const { pixels, pace } = this;
-    const placed = tracks.map(({ template, ellipse }) => new Placed(template, ellipse));
+    const placed = tracks.map(({ template, ellipse }): Placed => ({ template, ellipse }));
     const boxes = tracks.map(({ box }) => box);
     const neighbours = (index: number): Placed[] =>
       placed.filter((_, other) => other !== index && gap(boxes[index], boxes[other]) < tracks[index].size);
@@ -106,7 +106,7 @@ export class Tracker {
       for (const [index, track] of tracks.entries()) {
         const missingWeight = track.isAnimal ? TUNING.arenaMissingWeight : TUNING.missingWeight;
         const surroundings = { bounds: whole, others: neighbours(index), missingWeight };
-        placed[index] = new Placed(track.template, locate(pixels, placed[index], track.ellipse, surroundings));
+        placed[index].ellipse = locate(pixels, placed[index], track.ellipse, surroundings);
       }
     }
     const shares = placed.map(({ template, ellipse }, index) =>
