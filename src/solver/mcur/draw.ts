@@ -5,6 +5,7 @@ import { relight, type Sample } from './illumination/light-map.js';
 import type { Grid } from './image/grid.js';
 import { type Planes, sizeAfter, temporaryPlanes, warpPlanes, writeFrame } from './image/planes.js';
 import { halvedPose, invert, isStill, type Pose } from './image/pose.js';
+import { addMotion } from './motion/tiles.js';
 
 /** Planes in the plate's coordinates, as the frame with this pose sees them. Both are halved so many times. */
 export function inFrame(
@@ -25,10 +26,11 @@ export function drawBackground(
   heap: Heap,
   grid: Grid,
   plate: Planes,
-  { logGains, pose }: Pick<Sample, 'logGains' | 'pose'>,
+  { logGains, pose, motion }: Pick<Sample, 'logGains' | 'pose' | 'motion'>,
   halvings = 0,
 ): Planes {
   const lit = relight(heap, grid, { planes: plate, firstRow: 0, cell: grid.cell >> halvings }, logGains, 1);
+  if (motion) addMotion(heap, grid, motion.tiles, motion.frame, lit, halvings);
   return inFrame(heap, grid, lit, pose, halvings);
 }
 

@@ -5,6 +5,7 @@ import type { View } from './background/view.js';
 import type { LightFactors } from './illumination/factors.js';
 import type { LitSample } from './illumination/light-map.js';
 import type { Pose } from './image/pose.js';
+import type { TileSlice } from './motion/tiles.js';
 import type { Label } from './shots/cuts.js';
 
 /** Its attachment holds its thumbnail. */
@@ -37,4 +38,13 @@ export interface LitFrame extends ViewFrame {
   sample?: LitSample;
   /** The windows that have become known with this frame. */
   windows?: LightWindow[];
+  /** The model of what moves in the background, for the block that begins with this frame. */
+  tileSlices?: TileSlice[];
+}
+
+export interface MaskedFrame extends LitFrame {
+  /** Its foreground: the row, the first column and the length of each run. */
+  runs?: Uint16Array;
+  /** For a moving camera: from the frame to its view's panorama. */
+  toScene?: Pose;
 }

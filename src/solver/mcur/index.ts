@@ -6,12 +6,14 @@ import { ViewLearning } from './background/learning.js';
 import { LiveLearning } from './background/live-learning.js';
 import { liveModelUpdates, modelUpdates } from './background/update-stage.js';
 import { ViewStore } from './background/view-store.js';
+import { Pictures } from './drawing.js';
 import { LiveIllumination } from './illumination/live-stage.js';
 import { Illumination } from './illumination/stage.js';
 import { gridFor } from './image/grid.js';
 import { planesBytes } from './image/planes.js';
 import { ModelRecorder } from './model/recorder.js';
 import { renderModel } from './model/render.js';
+import { Motion } from './motion/stage.js';
 import { planRun } from './plan.js';
 import { registration } from './registration/stage.js';
 import { reliabilityWarning } from './reliability.js';
@@ -22,7 +24,8 @@ function start(job: SolveJob): Separator {
   const { live } = job.settings;
   const grid = gridFor(job.format);
   const plan = planRun(job, grid);
-  const views = new ViewStore(job, grid, plan, new Recycler(job.workspace.heap));
+  const recycler = new Recycler(job.workspace.heap);
+  const views = new ViewStore(job, grid, plan, recycler);
   const shots = new Shots(job, grid, plan);
   const recorder = new ModelRecorder(job, grid);
   const stages = new Chain(shots)
@@ -30,9 +33,11 @@ function start(job: SolveJob): Separator {
     .add(reliabilityWarning(job))
     .add(registration(job))
     .add(live ? new LiveIllumination(job, grid, plan) : new Illumination(job, grid, plan))
+    .add(new Motion(job, recycler))
     .add(live ? liveModelUpdates(job, grid, plan) : modelUpdates(job))
     .add(recorder)
-    .add(new Segmentation(job, grid, plan.batchSize));
+    .add(new Segmentation(job))
+    .add(new Pictures(job, plan.batchSize));
   return {
     stages,
     attachmentBytes: planesBytes(grid.thumbnail),

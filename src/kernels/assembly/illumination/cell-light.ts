@@ -109,7 +109,7 @@ export function measureCells(
 
 /**
  * Gives a huge misfit to each cell in which a quarter of the frame's pixels are at `white` or above in some channel
- * where the plate's are not, since they say only that the light is at least so bright. Gives the number of such cells.
+ * where the plate's are well below it, since they say only that the light is at least so bright. Gives the number of such cells.
  */
 export function hideClippedCells(
   frame: usize,
@@ -131,7 +131,7 @@ export function hideClippedCells(
         for (let channel = 0; channel < channels; channel++) {
           const at = (4 * (channel * rows + row) + line) * width + 4 * column;
           const isWhite = i8x16.ge_u(v128.load(frame + at), limit);
-          any = v128.or(any, v128.andnot(isWhite, i8x16.ge_u(v128.load(plate + at), limit)));
+          any = v128.or(any, v128.andnot(isWhite, i8x16.ge_u(v128.load(plate + at), i8x16.splat(white - 16))));
         }
         clipped = i8x16.sub(clipped, any);
       }

@@ -161,3 +161,17 @@ export function lowQuantile(values: usize, count: i32, share: f32, bins: usize):
   }
   return (<f32>bin + 0.5) / 16;
 }
+
+/**
+ * Trusts each cell whose level is above `bright` and whose green gain is within ±`limit`. The sky and lamps shine by
+ * themselves, so their gain need not continue that of their neighbours. Gives the number newly trusted.
+ */
+export function trustBrightCells(light: usize, levels: usize, cells: i32, bright: f32, limit: f32): i32 {
+  let count = 0;
+  for (let cell = 0; cell < cells; cell++) {
+    if (load<f32>(levels + 4 * cell) < bright || abs(load<f32>(light + 16 * cell, 4)) > limit) continue;
+    count += i32(weightOf(light, cell) == 0);
+    setWeight(light, cell, 1);
+  }
+  return count;
+}

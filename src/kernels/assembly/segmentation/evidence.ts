@@ -1,6 +1,7 @@
 // How strongly each pixel says that something covers the background. Images are planes of bytes. A difference d gets
 // one vote for each of T/2, T and 3T/2 that it exceeds, where T is the pixel's threshold, and a pixel has at most 3.
-// Shares are in 256ths.
+// Shares are in 256ths. `scales` has a byte for each square of 16 × 16 pixels at the working size, by rows: the floors
+// and the level's share count for (byte + 1) / 256 there.
 import { absoluteDifference, doubleLowBytes, exceeds, halveBytes, scaleBytes, storeUpTo } from '../lib/bytes';
 
 function votesFor(difference: v128, threshold: v128): v128 {
@@ -10,6 +11,19 @@ function votesFor(difference: v128, threshold: v128): v128 {
   const third = i8x16.sub_sat_u(second, half);
   const one = i8x16.splat(1);
   return i8x16.add(i8x16.add(i8x16.min_u(first, one), i8x16.min_u(second, one)), i8x16.min_u(third, one));
+}
+
+function scaled(value: i32, scale: i32): i32 {
+  return (value * (scale + 1) + 128) >> 8;
+}
+
+/** Darker, but by less than darkShare · background and than the scaled `contrast`: shade is weaker than what casts it. */
+function isDim(darker: v128, expected: v128, darkShare: i16, contrast: i32, scale: i32): v128 {
+  const most = i8x16.splat(<u8>(scale < 255 ? scaled(contrast, scale) : 255));
+  return v128.andnot(
+    exceeds(i8x16.min_u(most, scaleBytes(expected, i16x8.splat(darkShare))), darker),
+    i8x16.eq(darker, i8x16.splat(0)),
+  );
 }
 
 function distanceAt(a: usize, b: usize): v128 {
@@ -53,8 +67,8 @@ export function chromaVotes(
 }
 
 /**
- * Adds up three kinds of vote. Level: d = |frame − background|, T = floor + margin + levelShare · background. Edge:
- * d = half the residual's central differences across and down, summed, T = edgeFloor + margin / 2 + an eighth of the
+ * Adds up three kinds of vote. Level: d = |frame − background|, T = noise + floor + margin + levelShare · background. Edge:
+ * d = half the residual's central differences across and down, summed, T = noise + edgeFloor + margin / 2 + an eighth of the
  * background's own. Colour: `colour`, at half size, if not 0. Neighbours are taken in memory order, and rows beyond
  * the top and bottom are the row itself.
  *
@@ -66,15 +80,20 @@ export function pixelVotes(
   background: usize,
   margins: usize,
   colour: usize,
+  scales: usize,
   width: i32,
   height: i32,
+  noise: u8,
   floor: u8,
   edgeFloor: u8,
   levelShare: i16,
   shadeShare: i16,
   darkShare: i16,
+  deepShare: i16,
+  contrast: u8,
   votes: usize,
   shade: usize,
+  deepShade: usize,
 ): void {
   const zero = i8x16.splat(0);
   for (let y = 0; y < height; y++) {
@@ -86,9 +105,10 @@ export function pixelVotes(
       const margin = v128.load(margins + at);
       const darker = i8x16.sub_sat_u(expected, seen);
       const change = v128.or(darker, i8x16.sub_sat_u(seen, expected));
+      const scale: i32 = load<u8>(scales + (y >> 4) * ((width + 15) >> 4) + (x >> 4));
       const plain = i8x16.add_sat_u(
-        i8x16.add_sat_u(margin, i8x16.splat(floor)),
-        scaleBytes(expected, i16x8.splat(levelShare)),
+        i8x16.add_sat_u(margin, i8x16.splat(<u8>min(255, noise + scaled(floor, scale)))),
+        scaleBytes(expected, i16x8.splat(<i16>scaled(levelShare, scale))),
       );
 
       const edge = i8x16.add_sat_u(
@@ -100,65 +120,101 @@ export function pixelVotes(
         distanceAt(background + at - down, background + at + down),
       );
       const edgeMargin = i8x16.avgr_u(margin, halveBytes(texture));
-      const edgeVotes = votesFor(edge, i8x16.add_sat_u(edgeMargin, i8x16.splat(edgeFloor)));
+      const edgeLimit = i8x16.add_sat_u(edgeMargin, i8x16.splat(<u8>min(255, noise + scaled(edgeFloor, scale))));
+      const edgeVotes = votesFor(edge, edgeLimit);
       const colourVotes = colour ? doubleLowBytes(v128.load(colour + (y >> 1) * ((width + 1) >> 1) + (x >> 1))) : zero;
 
-      const quiet = i8x16.gt_s(i8x16.splat(2), i8x16.max_u(edgeVotes, colourVotes));
-      const dim = v128.andnot(exceeds(scaleBytes(expected, i16x8.splat(darkShare)), darker), i8x16.eq(darker, zero));
-      const shaded = v128.and(quiet, dim);
-      const threshold = i8x16.add_sat_u(plain, v128.and(shaded, scaleBytes(expected, i16x8.splat(shadeShare))));
+      const isQuiet = i8x16.gt_s(i8x16.splat(2), i8x16.max_u(edgeVotes, colourVotes));
+      const isDarker = exceeds(darker, plain);
+      const mayBeSoft = v128.and(isQuiet, isDim(darker, expected, darkShare, contrast, scale));
+      const threshold = i8x16.add_sat_u(plain, v128.and(mayBeSoft, scaleBytes(expected, i16x8.splat(shadeShare))));
+      // Deep shade takes most of the ground's edges away, and most of its colour.
+      const isSmooth = exceeds(i8x16.add_sat_u(i8x16.add_sat_u(edgeLimit, halveBytes(texture)), i8x16.splat(1)), edge);
+      const isLit = exceeds(scaleBytes(expected, i16x8.splat(deepShare)), darker);
+      const mayBeHard = v128.and(v128.and(isSmooth, isLit), i8x16.gt_s(i8x16.splat(3), colourVotes));
       const sum = i8x16.add(votesFor(change, threshold), i8x16.add(edgeVotes, colourVotes));
       storeUpTo(votes + at, i8x16.min_u(sum, i8x16.splat(3)), width - x);
-      storeUpTo(shade + at, v128.and(shaded, exceeds(change, plain)), width - x);
+      storeUpTo(shade + at, v128.and(mayBeSoft, isDarker), width - x);
+      storeUpTo(deepShade + at, v128.andnot(v128.and(mayBeHard, isDarker), mayBeSoft), width - x);
     }
   }
 }
 
 /**
- * The final mask, with d and T as for the level votes. A pixel is 255 where `core` is, where `near` is and d > T,
- * and where it stands out alone. That takes d > sure · T / 16, and for a pixel darker by less than darkShare ·
- * background, also being darker by that much than both pixels three away, across or down: shade is never that thin.
+ * The final mask, with d and T as for the level votes. A pixel is 255 where `core` is, where `near` is and d > T, and
+ * where it stands out alone. That takes d > 2 · (T − noise − margin) + margin / 2, and a `pooled` difference, which is
+ * in half levels, above pooledFloor + 3 · (margin − usualMargin, if positive). A pixel darker by less than darkShare ·
+ * background must also be darker than both pixels three away, across or down, since shade is never that thin. Where
+ * the floors are scaled down, nothing near casts shade, and those pixels are six away.
  * `core` and `near` are smaller by 2 to the `halvings` each way, with rows of `smallWidth`.
  */
 export function outlineMask(
   frame: usize,
   background: usize,
   margins: usize,
+  pooled: usize,
+  scales: usize,
   width: i32,
   height: i32,
+  noise: u8,
   floor: u8,
   levelShare: i16,
   darkShare: i16,
-  sure: i16,
+  contrast: u8,
+  pooledFloor: u8,
+  usualMargin: u8,
   core: usize,
   near: usize,
+  shadows: usize,
   smallWidth: i32,
   halvings: i32,
   out: usize,
 ): void {
   const spread = i8x16.shr_u(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), min(halvings, 4));
   for (let y = 0; y < height; y++) {
-    const down = y < 3 || y >= height - 3 ? 0 : 3 * width;
-    const across = down ? 3 : 0;
+    const scaleRow = scales + (y >> (halvings + 4)) * ((smallWidth + 15) >> 4);
     for (let x = 0, at = y * width; x < width; x += 16, at += 16) {
       const small = (y >> halvings) * smallWidth + (x >> halvings);
       let mask = i8x16.swizzle(v128.load(core + small), spread);
-      const seen = v128.load(frame + at);
-      const expected = v128.load(background + at);
-      const change = absoluteDifference(seen, expected);
-      const least = i8x16.add_sat_u(v128.load(margins + at), i8x16.splat(floor));
-      if (v128.any_true(i8x16.sub_sat_u(change, least))) {
-        const threshold = i8x16.add_sat_u(least, scaleBytes(expected, i16x8.splat(levelShare)));
-        const beside = v128.and(i8x16.swizzle(v128.load(near + small), spread), exceeds(change, threshold));
-        const high = scaleBytes(threshold, i16x8.splat(sure << 4));
-        const dim = v128.and(exceeds(expected, seen), exceeds(scaleBytes(expected, i16x8.splat(darkShare)), change));
+      const isNear = i8x16.swizzle(v128.load(near + small), spread);
+      const overFloor = i8x16.sub_sat_u(v128.load(pooled + at), i8x16.splat(pooledFloor));
+      if (v128.any_true(v128.or(isNear, overFloor))) {
+        const scale: i32 = load<u8>(scaleRow + (x >> (halvings + 4)));
+        const seen = v128.load(frame + at);
+        const expected = v128.load(background + at);
+        const margin = v128.load(margins + at);
+        const change = absoluteDifference(seen, expected);
+        const least = i8x16.add_sat_u(
+          i8x16.splat(<u8>scaled(floor, scale)),
+          scaleBytes(expected, i16x8.splat(<i16>scaled(levelShare, scale))),
+        );
+        const beside = v128.and(
+          isNear,
+          exceeds(change, i8x16.add_sat_u(least, i8x16.add_sat_u(margin, i8x16.splat(noise)))),
+        );
+
+        const high = i8x16.add_sat_u(i8x16.add_sat_u(least, least), halveBytes(margin));
+        const isStrong = exceeds(
+          v128.load(pooled + at),
+          i8x16.splat(<u8>(scale < 255 ? 2 * scaled(contrast, scale) : 0)),
+        );
+        const unrest = scaleBytes(i8x16.sub_sat_u(margin, i8x16.splat(usualMargin)), i16x8.splat(768));
+        const dim = isDim(i8x16.sub_sat_u(expected, seen), expected, darkShare, contrast, scale);
+        const down = y < 3 || y >= height - 3 ? 0 : 3 * width;
+        const across = down ? 3 : 0;
         const flanks = i8x16.max_u(
           i8x16.min_u(residualAt(frame, background, at - across), residualAt(frame, background, at + across)),
           i8x16.min_u(residualAt(frame, background, at - down), residualAt(frame, background, at + down)),
         );
-        const thin = exceeds(i8x16.sub_sat_u(flanks, residualAt(frame, background, at)), halveBytes(high));
-        const alone = v128.andnot(exceeds(change, high), v128.andnot(dim, thin));
-        mask = v128.or(mask, v128.or(beside, alone));
+        const thin = exceeds(
+          i8x16.sub_sat_u(flanks, residualAt(frame, background, at)),
+          halveBytes(i8x16.sub_sat_u(high, halveBytes(margin))),
+        );
+        const alone = v128.andnot(
+          v128.and(v128.and(exceeds(change, high), isStrong), exceeds(overFloor, unrest)),
+          v128.andnot(dim, thin),
+        );
+        mask = v128.or(mask, v128.or(beside, v128.andnot(alone, i8x16.swizzle(v128.load(shadows + small), spread))));
       }
       storeUpTo(out + at, mask, width - x);
     }

@@ -24,6 +24,10 @@ function stepAt(plane: usize, step: i32): v128 {
   return i16x8.sub(v128.load8x8_u(plane + step), v128.load8x8_u(plane - step));
 }
 
+function signs(values: v128): v128 {
+  return i16x8.max_s(i16x8.splat(-1), i16x8.min_s(values, i16x8.splat(1)));
+}
+
 function countSet(lanes: v128): i32 {
   return popcnt(i16x8.bitmask(lanes));
 }
@@ -39,7 +43,8 @@ function isUnremarkable(votes: usize): v128 {
 /**
  * Eight float32 for each region of `shade`, leaving out the top and bottom rows, with neighbours in memory order.
  * With ∇ the central differences: Σ ∇frame · ∇background, Σ |∇background|², Σ frame, Σ background; then the number
- * of steps out of the region, and of those that land on a pixel with fewer than 3 votes.
+ * of steps out of the region, and of those that land on a pixel with fewer than 3 votes; then the sum of the
+ * products of the two gradients' signs, and the number of those that are not 0.
  */
 export function shadeSums(
   runs: usize,
@@ -61,13 +66,19 @@ export function shadeSums(
     let texture = shared;
     let seen = shared;
     let expected = shared;
+    let agreeing = shared;
+    let sloped = shared;
     let steps = 0;
     let open = 0;
     for (let at = y * width + load<i32>(run, 4); at < end; at += 8) {
       const inside = i16x8.extend_low_i8x16_s(firstBytes(end - at));
       for (let step = 1, axis = 0; axis < 2; axis++, step = width) {
         const known = v128.and(stepAt(background + at, step), inside);
-        shared = i32x4.add(shared, i32x4.dot_i16x8_s(known, stepAt(frame + at, step)));
+        const own = v128.and(stepAt(frame + at, step), inside);
+        const agreement = i16x8.mul(signs(known), signs(own));
+        agreeing = i32x4.add(agreeing, i32x4.dot_i16x8_s(agreement, one));
+        sloped = i32x4.add(sloped, i32x4.dot_i16x8_s(i16x8.abs(agreement), one));
+        shared = i32x4.add(shared, i32x4.dot_i16x8_s(known, own));
         texture = i32x4.add(texture, i32x4.dot_i16x8_s(known, known));
         for (let next = at - step; next <= at + step; next += 2 * step) {
           const leaves = v128.and(isClear(shade + next), inside);
@@ -81,6 +92,10 @@ export function shadeSums(
     const total = sums + 32 * load<i32>(run, 12);
     const found = i32x4(addLanes(shared), addLanes(texture), addLanes(seen), addLanes(expected));
     v128.store(total, f32x4.add(v128.load(total), f32x4.convert_i32x4_s(found)));
-    v128.store(total, f32x4.add(v128.load(total, 16), f32x4(<f32>steps, <f32>open, 0, 0)), 16);
+    v128.store(
+      total,
+      f32x4.add(v128.load(total, 16), f32x4(<f32>steps, <f32>open, <f32>addLanes(agreeing), <f32>addLanes(sloped))),
+      16,
+    );
   }
 }

@@ -1,6 +1,7 @@
 import { type Address, type Heap } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
 import type { Sample } from '../illumination/light-map.js';
+import type { NoiseMaps } from '../image/noise.js';
 import type { Grid } from '../image/grid.js';
 import {
   halfSize,
@@ -19,13 +20,6 @@ import { type Choice, evenRows } from './samples.js';
 const NOISE_QUANTILE = 0.8;
 /** Rows taken from every sample at once. An even number, for the chroma, and few, for the cache. */
 const BAND_ROWS = 8;
-
-/** How far each pixel strays from the plate when nothing covers it, in levels. */
-export interface NoiseMaps {
-  luma: Planes;
-  /** Cb and Cr at half size. Undefined for gray. */
-  chroma?: Planes;
-}
 
 export interface Composition {
   grid: Grid;

@@ -3,16 +3,26 @@ import type { Picture } from '../../../frames/picture.js';
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import type { SolveJob } from '../../method.js';
-import type { Grid } from '../image/grid.js';
+import { spreadOver } from '../statistics.js';
+import { type Grid, neighbours } from '../image/grid.js';
 import { allocatePlanes, copyPlanes, type Planes, readRows, temporaryPlanes } from '../image/planes.js';
 import { allocateReference, lumaOf, takeReference } from '../registration/align.js';
 import type { Unregistered } from '../registration/batch.js';
+import { describeUnrest, movingCells } from '../motion/unrest.js';
 import { updateMargins } from '../segmentation/margins.js';
 import { bandCount, composeBand } from './compose.js';
 import { mostAgreed } from './consensus.js';
 import { GHOST_TESTS, removeGhosts } from './ghosts.js';
-import { ALIKE, chooseNear, measureScales, type Nearness, ROUGHLY_ALIKE, type Scales } from './nearness.js';
-import { medianThumbnail, member } from './samples.js';
+import {
+  ALIKE,
+  chooseNear,
+  chooseUsual,
+  measureScales,
+  type Nearness,
+  ROUGHLY_ALIKE,
+  type Scales,
+} from './nearness.js';
+import { copyCell, medianThumbnail, member } from './samples.js';
 import { SampleSet, usableSamples } from './sampling.js';
 import { describePlate, type Scene } from './scene.js';
 
@@ -23,6 +33,7 @@ const CHALLENGES = [
 ];
 /** Removing part of a ghost can lay bare the outline of the rest. */
 const GHOST_SWEEPS = 3;
+const SINGLE_CHALLENGES = 6;
 
 /** Replaces `guide` by the median of the samples that look like it, then lets each sample clear its ghosts. */
 function polish(heap: Heap, grid: Grid, sampled: SampleSet, scales: Scales, guide: Planes): void {
@@ -31,11 +42,6 @@ function polish(heap: Heap, grid: Grid, sampled: SampleSet, scales: Scales, guid
   const challenges = CHALLENGES.map(({ share, test }) => {
     const lag = Math.max(1, Math.round(even.count * share));
     return { lag, test: { ...test, lightChange: sampled.lightChange(lag) }, isLasting: test === GHOST_TESTS.lasting };
-  });
-  // Water never agrees with itself, so a plain hull that drifts by outvotes it. The median has the fainter outline then.
-  heap.scope(() => {
-    const median = medianThumbnail(heap, grid, even, sampled.seen, temporaryPlanes(heap, guide));
-    removeGhosts(heap, guide, guide, median, median, scales, { ...GHOST_TESTS.late, lightChange: 0 });
   });
   const whole = copyPlanes(heap, guide, temporaryPlanes(heap, guide));
   for (let sweep = 0, changed = true; changed && sweep < GHOST_SWEEPS; sweep++) {
@@ -48,6 +54,27 @@ function polish(heap: Heap, grid: Grid, sampled: SampleSet, scales: Scales, guid
           removeGhosts(heap, guide, judged, member(even, index), member(even, index - lag), scales, test) || changed;
       }
     }
+  }
+}
+
+/** Where the scene keeps moving, no one picture of it is the right one, so the guide takes the median. */
+function settle(
+  heap: Heap,
+  grid: Grid,
+  { even, seen }: SampleSet,
+  scales: Scales,
+  moving: number[],
+  guide: Planes,
+): void {
+  const other = medianThumbnail(heap, grid, even, seen, temporaryPlanes(heap, guide));
+  for (const cell of moving) copyCell(heap, other, guide, cell);
+  // Something slow may be in the median. The scene behind it cannot be asked to hold still, so one sample may clear it.
+  for (const sample of spreadOver([...Array(even.count).keys()], SINGLE_CHALLENGES)) {
+    const candidate = member(even, sample);
+    copyPlanes(heap, guide, other);
+    for (const cell of moving)
+      for (const near of [cell, ...neighbours(grid, cell)]) copyCell(heap, candidate, other, near);
+    removeGhosts(heap, guide, guide, other, other, scales, { ...GHOST_TESTS.late, lightChange: 0 });
   }
 }
 
@@ -121,13 +148,17 @@ export async function estimateScene(
   if (given)
     heap.scope(() => copyPlanes(heap, readRows(heap, given, addressOf(given.data, heap), 0, given.height), plate));
   const start = describePlate(heap, arena, grid, plate, 0);
-  const sampled = new SampleSet(job, grid, usableSamples(heap, grid, frames), scratch);
+  const sampled = new SampleSet(job, grid, grid.isCanvas ? frames : usableSamples(heap, grid, frames), scratch);
   const { guide, scales } = await (given ? adoptPlate(heap, sampled, start) : findGuide(heap, scratch, grid, sampled));
   const sightings = grid.isCanvas ? countSightings(heap, grid, sampled, arena) : undefined;
 
   const { samples, even, seen } = sampled;
+  const whole = sampled.evenOutWhole();
+  const moving = movingCells(heap, grid, { even, whole }, guide, scales.tolerance);
+  if (!given && moving.length > 0) heap.scope(() => settle(heap, grid, sampled, scales, moving, guide));
   const near = (nearness: Nearness): Address => {
     const choice = chooseNear(heap, grid, even, guide, scales, nearness, scratch.allocate(samples.length * grid.cells));
+    chooseUsual(heap, grid, even, guide, moving, choice);
     if (grid.isCanvas) heap.kernels.narrowChoice(choice, seen, grid.cells, samples.length);
     return choice;
   };
@@ -146,5 +177,5 @@ export async function estimateScene(
     isGiven: given !== undefined,
   };
   updateMargins(heap, scene, settings.threshold);
-  return scene;
+  return { ...scene, unrest: describeUnrest(heap, grid, whole, moving, scene.unrest) };
 }

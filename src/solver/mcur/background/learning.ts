@@ -4,7 +4,7 @@ import type { Frame, Stage } from '../../stage.js';
 import type { ShotFrame, ViewFrame } from '../frames.js';
 import { frameThumbnail, type Grid } from '../image/grid.js';
 import { planesAt } from '../image/planes.js';
-import { STILL } from '../image/pose.js';
+import type { Pose } from '../image/pose.js';
 import type { Plan } from '../plan.js';
 import type { Target } from '../registration/align.js';
 import { shareOfSide } from '../shots/camera-track.js';
@@ -107,11 +107,13 @@ export class ViewLearning implements Stage<ShotFrame, ViewFrame> {
     });
     // The view is known by two frames, in case something covers it in one.
     const keys = spreadOver(own, 2).map((frame) => new KeyFrame(heap, arena, grid).take(targetOf(frame)));
+    const poses = new Map<number, Pose>();
     const accepts = (frame: Frame): boolean => {
       const target = targetOf(frame);
       frameThumbnail(heap, grid, frame.address, target.thumbnail);
       return keys.some((key) => {
         const { pose } = key.sight(target);
+        if (pose) poses.set(frame.index, pose);
         return pose !== undefined && shareOfSide(grid, pose) < FARTHEST_SHAKE;
       });
     };
@@ -128,7 +130,7 @@ export class ViewLearning implements Stage<ShotFrame, ViewFrame> {
       return span < own.length
         ? fromHeld()
         : store.learnOrAdopt(
-            samples.map((frame) => ({ ...frame, pose: STILL })),
+            samples.map((frame) => ({ ...frame, pose: poses.get(frame.index)! })),
             span,
           );
     });

@@ -4,6 +4,7 @@ import type { SolveJob } from '../../method.js';
 import { type LitSample, relight, type Sample, unevenness } from '../illumination/light-map.js';
 import { copyCellBlock, type Grid, registeredThumbnail } from '../image/grid.js';
 import { allocatePlanes, copyPlanes, type Planes, planesAt, planesBytes } from '../image/planes.js';
+import { UnrestWatch } from '../motion/watch.js';
 import { updateMargins } from '../segmentation/margins.js';
 import { spreadOver } from '../statistics.js';
 import { bandCount, composeBand } from './compose.js';
@@ -66,6 +67,7 @@ export class ModelUpdate {
   /** The median thumbnails of the last block, and of the one before. */
   private readonly recent: Planes;
   private readonly earlier: Planes;
+  private readonly unrest: UnrestWatch;
   private now = 0;
   private lastChange = 0;
   private lastNoise = 0;
@@ -83,6 +85,7 @@ export class ModelUpdate {
     const heap = (this.heap = job.workspace.heap);
     this.lasting = new LastingPlate(heap, arena, grid, plate);
     this.standstill = new Standstill(heap, arena, grid);
+    this.unrest = new UnrestWatch(heap, arena, grid, Math.max(sampledFrames, NOISE_PERIOD));
     this.recent = allocatePlanes(arena, grid.thumbnail);
     this.earlier = copyPlanes(heap, thumbnail, allocatePlanes(arena, grid.thumbnail));
   }
@@ -108,6 +111,7 @@ export class ModelUpdate {
       await refreshNoise(job, scratch, scene, block);
       this.lastNoise = this.now;
     }
+    if (!live) this.unrest.see(scene, block[block.length >> 1], this.now);
 
     const samples = spreadOver(block, MODE_SAMPLES);
     heap.scope(() =>

@@ -2,8 +2,8 @@
 import type { Heap } from '../../../kernels/heap.js';
 import type { Grid } from '../image/grid.js';
 import { planeAddress, type Planes } from '../image/planes.js';
-import { clamp } from '../statistics.js';
-import { cellDistances, type Choice, member, type Stack } from './samples.js';
+import { clamp, quantile } from '../statistics.js';
+import { cellDistances, courseOf, distancesFrom, type Choice, member, type Stack } from './samples.js';
 
 /** The tolerance is this many times the usual distance between quiet cells, plus these levels in a bright picture. */
 const NOISE_TOLERANCE = 1.5;
@@ -73,7 +73,7 @@ export interface Nearness {
 /** For the plate, where a few clean samples are better than many doubtful ones. */
 export const ALIKE: Nearness = { slack: 1.5, ceiling: Infinity };
 /** For the noise, which has to see a branch in every position. */
-export const ROUGHLY_ALIKE: Nearness = { slack: 2.5, ceiling: 3 };
+export const ROUGHLY_ALIKE: Nearness = { slack: 1.3, ceiling: 3 };
 
 /**
  * Chooses, in each cell, the samples that look like `guide`: those within `slack` times the distance of the
@@ -109,4 +109,27 @@ export function chooseNear(
     );
   });
   return choice;
+}
+
+/** In a cell that keeps moving, a sample shows an object if it is this many times farther from the guide than usual. */
+const UNUSUAL = 2.2;
+
+/** Chooses anew in the cells that keep moving, where every sample is some way from the guide. */
+export function chooseUsual(
+  heap: Heap,
+  grid: Grid,
+  stack: Stack,
+  guide: Planes,
+  moving: number[],
+  choice: Choice,
+): void {
+  if (moving.length === 0) return;
+  heap.scope(() => {
+    const distances = distancesFrom(heap, grid, stack, () => guide);
+    const chosen = heap.u8(choice, distances.length);
+    for (const cell of moving) {
+      const limit = UNUSUAL * quantile(courseOf(grid, distances, cell), 0.5) + 1;
+      for (let at = cell; at < distances.length; at += grid.cells) chosen[at] = distances[at] <= limit ? 255 : 0;
+    }
+  });
 }

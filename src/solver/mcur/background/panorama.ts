@@ -96,7 +96,10 @@ export class Panorama {
     const luma = temporaryPlanes(heap, gray.full);
     writeFrame(heap, known, 'gray', luma.address);
     const target = { address: luma.address, thumbnail: planesThumbnail(heap, gray, luma) };
-    const { pose, agreeing, visible } = align(heap, grid, reference, { ...target, luma }, STILL, false);
+    const { pose, agreeing, visible } = align(heap, grid, reference, { ...target, luma }, STILL, {
+      mayRest: false,
+      mayJump: true,
+    });
     return agreeing >= GOOD_SHARE * visible ? pose : STILL;
   }
 

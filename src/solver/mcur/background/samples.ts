@@ -80,6 +80,17 @@ export function chooseAll(heap: Heap, grid: Grid, count: number): Choice {
 
 /** The median of the chosen thumbnails in each cell. */
 export function medianThumbnail(heap: Heap, grid: Grid, stack: Stack, choice: Choice, into: Planes): Planes {
+  return quantileThumbnail(heap, grid, stack, choice, 0.5, into);
+}
+
+export function quantileThumbnail(
+  heap: Heap,
+  grid: Grid,
+  stack: Stack,
+  choice: Choice,
+  share: number,
+  into: Planes,
+): Planes {
   const { first, count } = stack;
   const { width } = first;
   heap.scope(() => {
@@ -98,7 +109,7 @@ export function medianThumbnail(heap: Heap, grid: Grid, stack: Stack, choice: Ch
           chosen,
           grid.cells,
           THUMBNAIL_CELL,
-          128,
+          Math.round(256 * share),
           target,
           scratch,
         );
@@ -115,4 +126,20 @@ export function member(stack: Stack, index: number): Planes {
 /** Copies one cell between two thumbnails. */
 export function copyCell(heap: Heap, from: Planes, into: Planes, cell: number): void {
   heap.kernels.copyCell(from.address, into.address, from.width, from.height, from.channels, cell);
+}
+
+/** For each sample, a cell's distance from the picture that `other` gives. */
+export function distancesFrom(heap: Heap, grid: Grid, stack: Stack, other: (sample: number) => Planes): Float32Array {
+  const distances = heap.f32(heap.temporary(4 * grid.cells * stack.count), grid.cells * stack.count);
+  for (let sample = 0; sample < stack.count; sample++) {
+    cellDistances(heap, grid, member(stack, sample), other(sample), distances.byteOffset + 4 * grid.cells * sample);
+  }
+  return distances;
+}
+
+/** One cell's distances, sample by sample. */
+export function courseOf({ cells }: Grid, distances: Float32Array, cell: number): Float32Array {
+  const course = new Float32Array(distances.length / cells);
+  for (let sample = 0; sample < course.length; sample++) course[sample] = distances[sample * cells + cell];
+  return course;
 }

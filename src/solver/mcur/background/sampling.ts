@@ -14,6 +14,7 @@ import {
 import { brightPlane, frameGridOf, type Grid, markSeenCells, registeredThumbnail } from '../image/grid.js';
 import { copyPlanes, halveTimes, type Planes, planesAt, planesBytes } from '../image/planes.js';
 import { innerDistance, inTurn, invert, project, STILL } from '../image/pose.js';
+import { withMeanLight } from '../motion/unrest.js';
 import type { Reference } from '../registration/align.js';
 import { NEGLIGIBLE } from '../registration/tuning.js';
 import { registerFrames, type Unregistered } from '../registration/batch.js';
@@ -113,8 +114,7 @@ export class SampleSet {
   /** Registers the samples on `reference`, or with `recentre` on the one in the camera's usual position. */
   async register(reference: Reference, recentre: boolean): Promise<void> {
     const { grid, samples } = this;
-    const guesses = this.frames.map((frame, index) => ({ ...frame, pose: samples[index].pose }));
-    const poses = await registerFrames(this.job, grid, reference, guesses);
+    const poses = await registerFrames(this.job, grid, reference, this.frames);
     const centres = poses.map((pose) => project(pose, grid.full.width / 2, grid.full.height / 2));
     const [x, y] = [0, 1].map((axis) =>
       quantile(
@@ -156,6 +156,16 @@ export class SampleSet {
     samples.forEach(({ logGains }, index) => {
       unlightThumbnail(heap, grid, member(thumbnails, index), logGains, member(this.even, index));
     });
+  }
+
+  /** The registered thumbnails with only each sample's mean light divided out. Call it last. */
+  evenOutWhole(): Stack {
+    const { heap, grid, thumbnails } = this;
+    this.samples.forEach(({ logGains }, index) => {
+      const thumbnail = member(thumbnails, index);
+      heap.scope(() => unlightThumbnail(heap, grid, thumbnail, withMeanLight(heap, grid, logGains), thumbnail));
+    });
+    return thumbnails;
   }
 
   /** How much the pattern of the light usually changes between samples that are `lag` apart, in logarithms. */

@@ -3,8 +3,9 @@ import type { Address, Heap } from '../../../kernels/heap.js';
 import { type Grid, planesThumbnail } from '../image/grid.js';
 import { allocatePlanes, copyPlanes, halfSize, halveTimes, type Planes, writeFrame } from '../image/planes.js';
 import { allocateReference, type Reference, takeReference } from '../registration/align.js';
-import { allocateMargins, type Margins } from '../segmentation/margins.js';
-import type { NoiseMaps } from './compose.js';
+import { allocateUnrest, type Unrest } from '../motion/unrest.js';
+import { allocateMargins } from '../segmentation/margins.js';
+import type { Margins, NoiseMaps } from '../image/noise.js';
 import { exposureOf, type Scales } from './nearness.js';
 
 /** The empty scene in its own coordinates and even light, with all that is derived from it. It is plain data. */
@@ -19,6 +20,7 @@ export interface Scene {
   scales: Scales;
   noise: NoiseMaps;
   margins: Margins;
+  unrest: Unrest;
   /** The share of cells that the plate explained in the better of its samples. Water and crowds lower it. */
   explained?: number;
   /** The plate is the user's own. */
@@ -43,6 +45,7 @@ function allocateScene(memory: Allocator, grid: Grid): Omit<Scene, 'grid' | 'pla
     reference: allocateReference(memory, grid),
     noise: allocateNoise(memory, grid),
     margins,
+    unrest: allocateUnrest(memory, grid),
   };
 }
 

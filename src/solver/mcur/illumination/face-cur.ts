@@ -13,8 +13,7 @@ import {
 import { multiplyABt, multiplyAtB } from '../../linear/products.js';
 import { qdeim } from '../../linear/qdeim.js';
 import { scaleRows, topSingular } from '../../linear/singular.js';
-import type { Grid } from '../image/grid.js';
-import { type FactorSizes, sliceOf, type StackedFactors } from './factors.js';
+import { type FaceSize, type FactorSizes, sliceOf, type StackedFactors } from './factors.js';
 
 /** Singular values of a core below this share of its largest are rounding, and are not inverted. */
 const SMALLEST_VALUE = 1e-3;
@@ -30,7 +29,7 @@ function leadingPositions(heap: Heap, gram: Matrix, count: number): number[] {
 }
 
 /** Q-DEIM on the singular vectors of all the faces side by side, weighted by their singular values. */
-export function chooseIndices(heap: Heap, grid: Grid, faces: Matrix, sizes: FactorSizes): Indices {
+export function chooseIndices(heap: Heap, grid: FaceSize, faces: Matrix, sizes: FactorSizes): Indices {
   const { rows, columns } = grid;
   return heap.scope(() => {
     const stacked = matrixAt(faces.address, faces.rows * rows, columns);
@@ -56,7 +55,7 @@ function completeRealForm(heap: Heap, matrix: Matrix): void {
 /** Fills `factors` with Ĉ, R̂ and the pseudoinverse of the best approximation of Û at the given rank. */
 export function factorFaces(
   heap: Heap,
-  grid: Grid,
+  grid: FaceSize,
   faces: Matrix,
   { slices, parts, chosenColumns }: FactorSizes,
   indices: Indices,

@@ -3,6 +3,9 @@ import { type Matrix, matrixAt, rowRange, temporaryMatrix } from '../../linear/m
 import { multiply } from '../../linear/products.js';
 import type { Grid } from '../image/grid.js';
 
+/** The size of one slice. */
+export type FaceSize = Pick<Grid, 'rows' | 'columns'>;
+
 /** The sizes of a window's *_M-CUR. */
 export interface FactorSizes {
   frames: number;
@@ -46,7 +49,7 @@ export function sliceOf(stacked: Matrix, slices: number, slice: number): Matrix 
 
 export function temporaryFactors(
   heap: Heap,
-  grid: Grid,
+  grid: FaceSize,
   { slices, parts, chosenRows, chosenColumns }: FactorSizes,
 ): StackedFactors {
   return {
@@ -59,7 +62,7 @@ export function temporaryFactors(
 /** Writes Ĉ △ Û⁺ △ R̂ to `faces`, which has one row for each face. */
 export function multiplyFactors(
   heap: Heap,
-  grid: Grid,
+  grid: FaceSize,
   { C, pinvU, R }: StackedFactors,
   slices: number,
   faces: Matrix,

@@ -3,8 +3,10 @@ import { frameGridOf, type Grid } from '../image/grid.js';
 import { planeAddress, type Planes, temporaryPlanes } from '../image/planes.js';
 import type { Pose } from '../image/pose.js';
 import { MOST_CANVAS_AREA } from '../background/tuning.js';
+import type { Margins } from '../image/noise.js';
+import type { ExpandedTile } from '../motion/tiles.js';
 import { gainOfDarkest } from './overexposure.js';
-import { BLINDED, BLINDED_NOISE, WHITE } from './tuning.js';
+import { BLINDED, BLINDED_NOISE, LUMINOUS, WHITE } from './tuning.js';
 
 /** The c of log(X + c). It keeps the logarithm of a black pixel finite and quiet. */
 export const LOG_OFFSET = 4;
@@ -34,6 +36,8 @@ export interface Sample {
   thumbnail: Address;
   pose: Pose;
   logGains: Address;
+  /** Where its background moves: its window's tiles and margins, and its own place in that window. */
+  motion?: { tiles: ExpandedTile[]; margins?: Margins; frame: number };
 }
 
 /** A frame whose place and light are settled. */
@@ -62,13 +66,17 @@ export function fillScratchBytes({ columns, rows }: Grid): number {
   return 16 * (columns + 16) * (rows + 16);
 }
 
-/** Measures how a registered thumbnail is lit against the plate's, and fills in the cells where the plate is hidden. */
+/**
+ * Measures how a registered thumbnail is lit against the plate's, and fills in the cells where the plate is hidden.
+ * `mostNoise` keeps what covers most of a frame from passing for noise.
+ */
 export function measureLight(
   heap: Heap,
   grid: Grid,
   thumbnail: Planes,
   plate: Planes,
   lightMap: Address,
+  mostNoise = Infinity,
 ): LightReading {
   const { kernels } = heap;
   const { columns, rows, cells } = grid;
@@ -86,10 +94,15 @@ export function measureLight(
       return { known: true, clipped, trusted: 1 - clipped, noise: BLINDED_NOISE };
     }
     const readable = (1 - clipped) * Math.min(1, frameGridOf(grid).cells / cells);
-    const noise = Math.max(LEAST_NOISE, kernels.lowQuantile(facts, cells, QUIET_SHARE * readable, scratch));
+    const noise = Math.max(
+      LEAST_NOISE,
+      Math.min(mostNoise, kernels.lowQuantile(facts, cells, QUIET_SHARE * readable, scratch)),
+    );
     kernels.classifyCells(light, facts, columns, rows, noise, kinds, allowances);
     const trusted = kernels.trustCells(light, allowances, kinds, columns, rows, scratch) / cells;
+    kernels.trustBrightCells(light, facts + 8 * (cells + 4), cells, LUMINOUS.level, LUMINOUS.gain);
     kernels.fillCells(light, columns, rows, scratch);
+    kernels.medianOfCells(light, columns, rows);
     kernels.splitCells(light, cells, channels, lightMap);
     return { known: trusted > LEAST_TRUSTED * readable, clipped, trusted, noise };
   });

@@ -12,7 +12,7 @@ import { type LightFactors, logGainBytes, multiplyFactors, temporaryFactors } fr
 import { lightJumps } from './jumps.js';
 import { lightMapBytes, logGainsOf, measureLight, mostLightMapBytes } from './light-map.js';
 import { CLIP, factorSizes, HIDDEN_WEIGHT, ownFactors } from './robust-cur.js';
-import { LIVE_RATE } from './tuning.js';
+import { LIVE_RATE, MOST_NOISE } from './tuning.js';
 
 /**
  * Follows the light with no later frame. Each frame's light is the last one's, moved towards what is measured, and
@@ -58,7 +58,7 @@ export class LiveIllumination implements Stage<ViewFrame, LitFrame> {
     const [before, map] = this.maps;
     this.maps = [map, before];
     const thumbnail = registeredThumbnail(heap, grid, planesAt(frameGridOf(grid).thumbnail, attachment), pose);
-    const reading = measureLight(heap, grid, thumbnail, scene.thumbnail, map);
+    const reading = measureLight(heap, grid, thumbnail, scene.thumbnail, map, MOST_NOISE * scene.scales.tolerance);
     const isNew = view !== this.view;
     this.view = view;
     if (isNew) {

@@ -34,7 +34,11 @@ export interface MeasuredWindow {
 }
 
 /** A complex matrix as a real one, with each imaginary row (or negated imaginary column) after its real one. */
-function realForm(heap: Heap, { rows, columns, real, imaginary }: DenseMatrix, along: 'rows' | 'columns'): Matrix {
+export function realForm(
+  heap: Heap,
+  { rows, columns, real, imaginary }: DenseMatrix,
+  along: 'rows' | 'columns',
+): Matrix {
   const parts = imaginary ? 2 : 1;
   const matrix =
     along === 'rows' ? temporaryMatrix(heap, parts * rows, columns) : temporaryMatrix(heap, rows, parts * columns);

@@ -13,10 +13,12 @@ import { lightJumps } from './jumps.js';
 import { type LightReading, lightMapBytes, measureLight, mostLightMapBytes } from './light-map.js';
 import { recallHiddenLight } from './recall.js';
 import { fitLight, type FitSettings } from './robust-cur.js';
+import { MOST_NOISE } from './tuning.js';
 
 interface Measuring {
   grid: Grid;
   plate: Planes;
+  mostNoise: number;
   frames: { attachment: Address; pose: Pose }[];
   lightMaps: Address;
 }
@@ -25,7 +27,7 @@ const measureFrame = defineTask(import.meta.url, function measureFrame(heap, job
   const { grid, plate, lightMaps } = job;
   const { attachment, pose } = job.frames[index];
   const thumbnail = registeredThumbnail(heap, grid, planesAt(frameGridOf(grid).thumbnail, attachment), pose);
-  return measureLight(heap, grid, thumbnail, plate, lightMaps + index * lightMapBytes(grid));
+  return measureLight(heap, grid, thumbnail, plate, lightMaps + index * lightMapBytes(grid), job.mostNoise);
 });
 
 interface Fitting {
@@ -131,7 +133,13 @@ export class Illumination implements Stage<ViewFrame, LitFrame> {
     kernels.copyBytes(this.logGains, this.logGains + dropped * logGainBytes(grid), carried * logGainBytes(grid));
 
     const frames = all.slice(carried).map(({ attachment, pose }) => ({ attachment, pose }));
-    const measuring = { grid, plate: scene.thumbnail, frames, lightMaps: this.lightMaps + carried * bytes };
+    const measuring = {
+      grid,
+      plate: scene.thumbnail,
+      mostNoise: MOST_NOISE * scene.scales.tolerance,
+      frames,
+      lightMaps: this.lightMaps + carried * bytes,
+    };
     const fresh = await workspace.map(measureFrame, measuring, frames.length, signal);
     this.readings = [...this.readings.slice(dropped), ...fresh];
     const weights = 4 * grid.cells;

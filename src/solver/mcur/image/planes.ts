@@ -2,7 +2,7 @@ import type { Allocator } from '../../../kernels/arena.js';
 import { convertFrame, planesOf } from '../../../frames/convert.js';
 import { type FrameFormat, type Layout } from '../../../frames/picture.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
-import type { Pose } from './pose.js';
+import type { Box, Pose } from './pose.js';
 
 export interface PlanesSize {
   width: number;
@@ -54,6 +54,14 @@ export function copyBlock(heap: Heap, from: Planes, into: Planes, x: number, y: 
       const at = (channel * height + row) * width + x;
       heap.kernels.copyBytes(into.address + at, from.address + at, Math.min(side, width - x));
     }
+  }
+}
+
+/** Sets a rectangle of one plane, as far as it lies inside it. */
+export function fillBox(heap: Heap, plane: Planes, { left, top, width, height }: Box, value: number): void {
+  const [first, end] = [Math.max(0, left), Math.min(plane.width, left + width)];
+  for (let row = Math.max(0, top); first < end && row < Math.min(plane.height, top + height); row++) {
+    heap.kernels.fillBytes(plane.address + row * plane.width + first, value, end - first);
   }
 }
 

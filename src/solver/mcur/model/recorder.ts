@@ -10,20 +10,12 @@ import { LOG_OFFSET } from '../illumination/light-map.js';
 import type { Grid } from '../image/grid.js';
 import { planesBytes } from '../image/planes.js';
 import { isStill } from '../image/pose.js';
+import type { TileSlice } from '../motion/tiles.js';
+import { stacked, tileArrays } from './tiles.js';
 import { factorShapes, FLOAT_FACTORS, joinWindows } from './windows.js';
 
 /** Frames. A live run's windows of one frame are stored in groups, or the file would be mostly headers. */
 const LONGEST_GROUP = 32;
-
-function stacked<Data extends Float32Array | Int32Array>(
-  type: new (length: number) => Data,
-  parts: Data[],
-  shape: number[],
-): NdArray {
-  const data = new type(parts.length * parts[0].length);
-  parts.forEach((part, index) => data.set(part, index * part.length));
-  return { shape: [parts.length, ...shape], data };
-}
 
 /** Saves plates and windows as they come, so that the model is never in memory whole. */
 export class ModelRecorder implements Stage<LitFrame, LitFrame> {
@@ -36,6 +28,8 @@ export class ModelRecorder implements Stage<LitFrame, LitFrame> {
   private readonly plateStarts: number[] = [];
   /** For each run of blank frames of one colour: its first frame, the frame after its last, and the colour. */
   private readonly blanks: number[][] = [];
+  /** For each block with moving tiles: its first frame, and the frame after its last. */
+  private readonly blocks: number[] = [];
   private readonly group: LightWindow[] = [];
   private scene?: Scene;
   private readonly heap: Heap;
@@ -54,6 +48,7 @@ export class ModelRecorder implements Stage<LitFrame, LitFrame> {
       if (!scene) this.addBlank(frame);
       else if (scene !== this.scene) await this.addPlate(scene, frame.index);
       for (const window of frame.windows ?? []) await this.addWindow(window);
+      if (frame.tileSlices) await this.addTiles(frame.tileSlices, frame.index);
     }
     yield frames;
   }
@@ -88,6 +83,14 @@ export class ModelRecorder implements Stage<LitFrame, LitFrame> {
     await this.save(`plate_${this.plateStarts.length}`, [plate.channels, plate.height, plate.width], data);
     this.plateStarts.push(firstFrame);
     if (grid.isCanvas) this.format = 2;
+  }
+
+  private async addTiles(slices: TileSlice[], first: number): Promise<void> {
+    const suffix = `_${this.blocks.length / 2}`;
+    for (const [name, { shape, data }] of Object.entries(tileArrays(slices)))
+      await this.save(name + suffix, shape, data);
+    this.blocks.push(first, first + slices[0].weights.length);
+    this.format = 2;
   }
 
   private async addWindow(window: LightWindow): Promise<void> {
@@ -146,6 +149,10 @@ export class ModelRecorder implements Stage<LitFrame, LitFrame> {
     await this.save('plate_starts', [plateStarts.length], Int32Array.from(plateStarts));
     await this.save('cell', [], Int32Array.of(grid.cell));
     await this.save('log_offset', [], Int32Array.of(LOG_OFFSET));
+    if (this.blocks.length > 0) {
+      await this.save('tile_blocks', [this.blocks.length / 2, 2], Int32Array.from(this.blocks));
+      await this.save('tile_pixel', [], Int32Array.of(2 ** grid.workingHalvings));
+    }
     if (blanks.length > 0)
       await this.save('blanks', [blanks.length, 2 + grid.full.channels], Int32Array.from(blanks.flat()));
   }

@@ -1,13 +1,16 @@
 // Draws the backgrounds of the default method from model.npz, in format 1 or 2.
 import { frameBytes, type Picture } from '../../../frames/picture.js';
 import { type Arena, Recycler } from '../../../kernels/arena.js';
+import type { Heap } from '../../../kernels/heap.js';
 import type { Workspace } from '../../../kernels/workspace.js';
 import type { StoredModel } from '../../method.js';
 import { backgroundFormat, drawBackground } from '../draw.js';
 import { expandFactors, logGainBytes } from '../illumination/factors.js';
-import { LOG_OFFSET } from '../illumination/light-map.js';
+import { LOG_OFFSET, type Sample } from '../illumination/light-map.js';
 import { canvasGrid, type Grid, gridFor } from '../image/grid.js';
 import { allocatePlanes, planeAddress, type Planes, temporaryPlanes, writeFrame } from '../image/planes.js';
+import { type ExpandedTile, expandTiles } from '../motion/tiles.js';
+import { readTiles } from './tiles.js';
 import { readWindow } from './windows.js';
 
 const LARGEST_CELL = 1024;
@@ -43,7 +46,31 @@ async function readGrid(model: StoredModel): Promise<Grid> {
     throw model.damaged(`its cell size is ${cell}`);
   const [offset] = (await model.read('log_offset', Int32Array, [])).data;
   if (offset !== LOG_OFFSET) throw model.damaged(`its log offset is ${offset}`);
-  return gridFor(model.format, cell);
+  const grid = gridFor(model.format, cell);
+  if (!model.has('tile_pixel')) return grid;
+  const [side] = (await model.read('tile_pixel', Int32Array, [])).data;
+  if (side < 1 || side > cell || !Number.isInteger(Math.log2(side)))
+    throw model.damaged(`its tiles' pixels are ${side} wide`);
+  return { ...grid, workingHalvings: Math.log2(side) };
+}
+
+/** Gives the motion of each frame that it is asked for, in order. */
+async function openMotion(
+  model: StoredModel,
+  heap: Heap,
+  arena: Arena,
+  grid: Grid,
+): Promise<(frame: number) => Promise<Sample['motion']>> {
+  const blocks = model.has('tile_blocks') ? (await model.read('tile_blocks', Int32Array, [undefined, 2])).data : [];
+  let [next, first, end, tiles] = [0, 0, 0, [] as ExpandedTile[]];
+  return async (frame) => {
+    if (blocks[2 * next] === frame) {
+      [first, end] = [frame, blocks[2 * next + 1]];
+      arena.release();
+      tiles = expandTiles(heap, arena, await readTiles(model, grid, next++, end - first));
+    }
+    return frame < end ? { tiles, frame: frame - first } : undefined;
+  };
 }
 
 export async function* renderModel(
@@ -65,6 +92,7 @@ export async function* renderModel(
   const recycler = new Recycler(heap);
   let plate: { planes: Planes; grid: Grid; arena: Arena } | undefined;
   let plates = 0;
+  const motionOf = await openMotion(model, heap, recycler.arena(), frameGrid);
   async function reachPlate(frame: number): Promise<NonNullable<typeof plate>> {
     if (plateStarts[plates] === frame) {
       const { shape, data } = await model.read(`plate_${plates++}`, Uint8Array, [channels, undefined, undefined]);
@@ -105,8 +133,13 @@ export async function* renderModel(
     for (let frame = first; frame < last; frame++) {
       const { planes, grid: own } = await reachPlate(frame);
       if (own !== grid) throw model.damaged(`its plate changes size within window ${window}`);
+      const motion = grid === frameGrid ? await motionOf(frame) : undefined;
       yield show(() =>
-        drawBackground(heap, grid, planes, { logGains: logGains + (frame - first) * step, pose: poses[frame - first] }),
+        drawBackground(heap, grid, planes, {
+          logGains: logGains + (frame - first) * step,
+          motion,
+          pose: poses[frame - first],
+        }),
       );
     }
   }

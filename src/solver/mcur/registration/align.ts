@@ -42,6 +42,13 @@ export interface Target {
   luma?: Planes;
 }
 
+export interface Expectation {
+  /** The reference has the frame's size, and the camera may well be where it was. That is tried first, at little cost. */
+  mayRest: boolean;
+  /** The camera may be far from the guess. */
+  mayJump: boolean;
+}
+
 export interface Alignment {
   pose: Pose;
   /** The reference's patches that lie inside the frame, and those of them that agree with the pose. */
@@ -132,6 +139,9 @@ function refine(heap: Heap, marks: Landmarks, plane: Planes, start: Pose, tolera
   let pose = start;
   for (let steps = 1; ; steps++) {
     const matches = matchPatches(heap, marks, plane, pose);
+    const isHopeless =
+      matches.filter(({ correlation }) => correlation > tuning.MATCHED / 2).length < tuning.FEWEST_PATCHES;
+    if (isHopeless) return { pose, visible: matches.length, agreeing: 0, matches };
     const step = fitHomography(matches, marks.plane);
     pose = inTurn(step, pose);
     if (steps === tuning.MOST_STEPS || poseDistance(step, STILL, marks.plane) < tuning.CONVERGED) {
@@ -147,6 +157,7 @@ function search(
   { coarse, fine }: Reference,
   target: Target,
   guess: Pose,
+  mayJump: boolean,
 ): { best: Refined; halvings: number } {
   const plane = brightPlane(target.thumbnail);
   const halvings = fineHalvings(grid);
@@ -162,7 +173,7 @@ function search(
   ];
   const nearest = halvedPose(guess, halvings);
   let best: Refined = { pose: nearest, visible: 1, agreeing: 0, matches: [] };
-  for (const attempt of attempts) {
+  for (const attempt of attempts.slice(0, mayJump ? 3 : 1)) {
     const found = attempt();
     const isLikely =
       distortion(found.pose, nearest, fine.plane) < tuning.MOST_DISTORTION * Math.max(luma.width, luma.height);
@@ -199,25 +210,25 @@ function isConvincing(fine: Match[], moved: Match[], resting: Match[]): boolean 
   return isWide && better > tuning.MOVE_ADVANTAGE * worse;
 }
 
-/**
- * Registers a frame, starting from `guess`. With `mayRest`, the reference has the frame's size and the camera may well
- * be where it was: that costs one look at a few dozen patches, and gives exactly `STILL`.
- */
+/** Registers a frame, starting from `guess`. A camera at rest gets exactly `STILL`. */
 export function align(
   heap: Heap,
   grid: Grid,
   reference: Reference,
   target: Target,
   guess: Pose,
-  mayRest: boolean,
+  { mayRest, mayJump }: Expectation,
 ): Alignment {
   const plane = brightPlane(target.thumbnail);
   const resting = mayRest ? matchPatches(heap, reference.coarse, plane, STILL) : [];
   const atRest = { pose: mayRest ? STILL : guess, visible: resting.length, agreeing: countInPlace(resting) };
   if (reference.coarse.corners.length < tuning.FEWEST_PATCHES || standsStill(resting, grid.halvings)) return atRest;
 
+  // Too few patches are seen to show a small move.
+  if (!mayJump && countInPlace(resting, Infinity) < tuning.LEAST_SHARE * resting.length) return atRest;
+
   return heap.scope(() => {
-    const { best, halvings } = search(heap, grid, reference, target, guess);
+    const { best, halvings } = search(heap, grid, reference, target, guess, mayJump);
     const moved = matchPatches(heap, reference.coarse, plane, halvedPose(best.pose, grid.halvings - halvings));
     if (!isConvincing(best.matches, moved, resting))
       return { ...atRest, visible: Math.max(atRest.visible, moved.length) };

@@ -3,7 +3,7 @@ import { defineTask } from '../../../kernels/task.js';
 import type { SolveJob } from '../../method.js';
 import { frameGridOf, type Grid } from '../image/grid.js';
 import { planesAt } from '../image/planes.js';
-import { type Pose } from '../image/pose.js';
+import { isStill, type Pose } from '../image/pose.js';
 import { align, type Reference } from './align.js';
 
 /** A frame, its thumbnail, and a guess of its pose. */
@@ -17,13 +17,14 @@ interface Registering {
   grid: Grid;
   reference: Reference;
   frames: Unregistered[];
+  mayJump: boolean;
 }
 
 const registerFrame = defineTask(import.meta.url, function registerFrame(heap, job: Registering, index): Pose {
-  const { grid, reference } = job;
+  const { grid, reference, mayJump } = job;
   const { address, attachment, pose } = job.frames[index];
   const thumbnail = planesAt(frameGridOf(grid).thumbnail, attachment);
-  const found = align(heap, grid, reference, { address, thumbnail }, pose, !grid.isCanvas).pose;
+  const found = align(heap, grid, reference, { address, thumbnail }, pose, { mayRest: !grid.isCanvas, mayJump }).pose;
   // A model stores poses as float32, and must draw what the run drew.
   return found.map((value) => Math.fround(value / found[8]));
 });
@@ -35,6 +36,8 @@ export async function registerFrames(
   reference: Reference,
   all: Unregistered[],
 ): Promise<Pose[]> {
+  // The poses that come with the frames tell whether the camera is restless.
+  const mayJump = all.some(({ pose }) => !isStill(pose));
   const frames = all.map(({ address, attachment, pose }) => ({ address, attachment, pose }));
-  return workspace.map(registerFrame, { grid, reference, frames }, frames.length, signal);
+  return workspace.map(registerFrame, { grid, reference, frames, mayJump }, frames.length, signal);
 }

@@ -39,5 +39,5 @@ export function drawExpected(
       grid.cells,
     );
   }
-  return { full: drawBackground(heap, grid, plate.luma, { logGains, pose: sample.pose }).address, working };
+  return { full: drawBackground(heap, grid, plate.luma, { ...sample, logGains }).address, working };
 }

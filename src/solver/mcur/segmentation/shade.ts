@@ -1,22 +1,79 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
-import { findRegions, type Mask, paintRegions } from '../../regions.js';
+import { findRegions, type Mask, paintRegions, type Regions } from '../../regions.js';
 
-/** Ground with a smaller mean squared difference than this has no texture to go by. */
-const LEAST_TEXTURE = 6;
-/** Shares of the ground's texture that prove shade, and that prove an object. */
-const TEXTURE_KEPT = 0.6;
-const TEXTURE_GONE = 0.25;
-/** How far noise alone may move that share, in standard errors of the thumbnail's noise. */
-const DOUBT = 4;
-/** A patch whose outline fades into the background for less than this share is an object. */
-const MOST_OPEN = 0.3;
+import {
+  DOUBT,
+  LEAST_TEXTURE,
+  MOST_OPEN,
+  SHADOW_RIM,
+  SHADOW_AGREEMENT,
+  SHADE_AGREEMENT,
+  CHANCE,
+  TEXTURE_GONE,
+  TEXTURE_KEPT,
+} from './tuning.js';
+import { dilate } from '../image/morphology.js';
+
 /** The most votes that a pixel can have. */
 export const FULL_VOTES = 3;
+
+/** What a darker patch shows of the ground. */
+interface Ground {
+  /** The share of the ground's texture that is left once the loss of light is allowed for, and how far noise may move it. */
+  kept: number;
+  doubt: number;
+  /** The share of its outline that fades into the background. */
+  open: number;
+  /** How much more often the slopes in it go the ground's way than against it, less what chance could give. */
+  agreement: number;
+}
+
+/** Working pixels. A smaller patch cannot hold a neighbourhood, so its verdict would change nothing. */
+const SMALLEST_PATCH = 4;
+
+/** Gives each patch 1 for an object, −1 for shade, or 0. `noise` is in levels. */
+function judgePatches(
+  heap: Heap,
+  patches: Regions,
+  pictures: Address[],
+  noise: number,
+  judge: (ground: Ground) => number,
+): Int8Array {
+  const { runs, count, areas, mask } = patches;
+  const [votes, frame, background] = pictures;
+  const sums = heap.f32(heap.temporary(32 * count), 8 * count).fill(0);
+  heap.kernels.shadeSums(
+    runs.byteOffset,
+    count,
+    mask.address,
+    votes,
+    frame,
+    background,
+    mask.width,
+    mask.height,
+    sums.byteOffset,
+  );
+  const verdicts = new Int8Array(count);
+  for (let patch = 0, at = 0; patch < count; patch++, at += 8) {
+    if (areas[patch] < SMALLEST_PATCH || sums[at + 3] === 0) continue;
+    const texture = sums[at + 1];
+    const gain = sums[at + 2] / sums[at + 3];
+    const doubt = texture > LEAST_TEXTURE * areas[patch] ? (DOUBT * noise) / (gain * Math.sqrt(texture)) : Infinity;
+    const agreement = (sums[at + 6] - CHANCE * Math.sqrt(sums[at + 7])) / (sums[at + 7] + 1);
+    verdicts[patch] = judge({
+      kept: sums[at] / (gain * texture + 1),
+      doubt,
+      open: sums[at + 5] / sums[at + 4],
+      agreement,
+    });
+  }
+  return verdicts;
+}
 
 /**
  * Decides, for each patch that is merely darker than the background, whether it is shade or a dull object, and gives
  * it no votes or all. Shade keeps the texture of the ground. Where the ground has none, shade fades out at its edge
- * and an object ends sharply. `noise` is in levels.
+ * and an object ends sharply.
  */
 export function judgeShade(
   heap: Heap,
@@ -26,28 +83,50 @@ export function judgeShade(
   background: Address,
   noise: number,
 ): void {
-  const { width, height } = shade;
   heap.scope(() => {
     const patches = findRegions(heap, shade, 255);
-    const { runs, count, areas } = patches;
-    const address = heap.temporary(32 * count);
-    heap.kernels.fillBytes(address, 0, 32 * count);
-    heap.kernels.shadeSums(runs.byteOffset, count, shade.address, votes, frame, background, width, height, address);
-    const sums = heap.f32(address, 8 * count);
-    const verdicts = new Int8Array(count);
-    for (let patch = 0, at = 0; patch < count; patch++, at += 8) {
-      if (areas[patch] === 0 || sums[at + 3] === 0) continue;
-      const texture = sums[at + 1];
-      const gain = sums[at + 2] / sums[at + 3];
-      const kept = sums[at] / (gain * texture);
-      const doubt = (DOUBT * noise) / (gain * Math.sqrt(texture));
-      const textured = texture > LEAST_TEXTURE * areas[patch];
-      if (textured && kept - doubt > TEXTURE_KEPT) verdicts[patch] = -1;
-      else if (textured && kept + doubt < TEXTURE_GONE) verdicts[patch] = 1;
-      else if (sums[at + 5] < MOST_OPEN * sums[at + 4]) verdicts[patch] = 1;
-    }
+    const verdicts = judgePatches(
+      heap,
+      patches,
+      [votes, frame, background],
+      noise,
+      ({ kept, doubt, open, agreement }) => {
+        if (kept - doubt > TEXTURE_KEPT && agreement > SHADE_AGREEMENT) return -1;
+        return Number(kept + doubt < TEXTURE_GONE || open < MOST_OPEN);
+      },
+    );
     const onVotes = { ...patches, mask: { ...shade, address: votes } };
     paintRegions(heap, onVotes, 0, (patch) => verdicts[patch] < 0);
     paintRegions(heap, onVotes, FULL_VOTES, (patch) => verdicts[patch] > 0);
   });
+}
+
+/**
+ * The patches that are too dark to be taken for shade on trust, but through which the ground's texture runs on. They
+ * lose their votes. Gives them, with their rims, as a temporary. `deep` is used up.
+ */
+export function findShadows(
+  heap: Heap,
+  deep: Mask,
+  votes: Mask,
+  frame: Address,
+  background: Address,
+  noise: number,
+): Mask {
+  const isAny = heap.scope(() => {
+    const patches = findRegions(heap, deep, 255);
+    const verdicts = judgePatches(
+      heap,
+      patches,
+      [votes.address, frame, background],
+      noise,
+      ({ agreement }) => -Number(agreement > SHADOW_AGREEMENT),
+    );
+    paintRegions(heap, patches, 0, (patch) => verdicts[patch] === 0);
+    return verdicts.includes(-1);
+  });
+  if (!isAny) return deep;
+  const shadows = dilate(heap, deep, SHADOW_RIM);
+  heap.kernels.clearWhere(votes.address, shadows.address, deep.width * deep.height);
+  return shadows;
 }

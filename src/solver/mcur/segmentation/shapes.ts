@@ -4,12 +4,7 @@ import { boxExceeds, close, dilate, squareArea } from '../image/morphology.js';
 import { clamp } from '../statistics.js';
 import { FULL_VOTES } from './shade.js';
 
-/** Neighbourhoods grow with the picture: their radius goes this many times into its mean side. */
-const RADII_PER_SIDE = 100;
-/** The share of all possible votes that makes a neighbourhood part of an object. */
-const DENSE = 0.74;
-/** A hole is filled when its pixels have more votes than this on average. */
-const HOLE_VOTES = 0.25;
+import { DENSE, HOLE_VOTES, RADII_PER_SIDE } from './tuning.js';
 
 /** A part of an object that matches the background still differs a little. A real gap, under an arm, does not. */
 function fillHoles(heap: Heap, mask: Mask, votes: Address): void {
@@ -29,11 +24,13 @@ function fillHoles(heap: Heap, mask: Mask, votes: Address): void {
 
 /**
  * From each pixel's votes: the `core` of every object, which lies a little inside its outline, and the pixels `near`
- * enough to a core to belong to it. Noise, ripples and the edges of shadows are too sparse to make a core.
+ * enough to a core to belong to it. Noise, ripples and the edges of shadows are too sparse to make a core. `strength`
+ * is as `Contrasts` has it.
  */
-export function findShapes(heap: Heap, votes: Mask): { core: Mask; near: Mask } {
+export function findShapes(heap: Heap, votes: Mask, strength: number): { core: Mask; near: Mask } {
   const radius = clamp(Math.round(Math.sqrt(votes.width * votes.height) / RADII_PER_SIDE), 1, 4);
-  const dense = boxExceeds(heap, votes, FULL_VOTES, radius, Math.floor(DENSE * FULL_VOTES * squareArea(radius)));
+  const share = DENSE.faint + (DENSE.strong - DENSE.faint) * strength ** 2;
+  const dense = boxExceeds(heap, votes, FULL_VOTES, radius, Math.floor(share * FULL_VOTES * squareArea(radius)));
   const core = close(heap, dense, radius);
   fillHoles(heap, core, votes.address);
   return { core, near: dilate(heap, core, Math.ceil(radius / 2)) };

@@ -1,120 +1,79 @@
-import { convertFrame } from '../../../frames/convert.js';
-import { type FrameFormat, frameBytes, type Layout } from '../../../frames/picture.js';
-import type { Address } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
-import type { SeparatedFrame, SolveJob } from '../../method.js';
+import type { SolveJob } from '../../method.js';
 import type { Stage } from '../../stage.js';
 import type { Scene } from '../background/scene.js';
-import { backgroundFormat, drawBackground } from '../draw.js';
-import type { LitFrame } from '../frames.js';
+import type { LitFrame, MaskedFrame } from '../frames.js';
 import type { LitSample } from '../illumination/light-map.js';
-import type { Grid } from '../image/grid.js';
-import { writeFrame } from '../image/planes.js';
-import { inTurn, invert } from '../image/pose.js';
-import { findMask, type MaskSettings } from './mask.js';
+import { inTurn, invert, isStill } from '../image/pose.js';
+import { type Blobs, NO_BLOBS } from './blobs.js';
+import { detect, type MaskSettings } from './detect.js';
+import { Persistence } from './persistence.js';
 
-/** Where one frame's results go. */
-interface Slot {
-  background?: Address;
-  mask?: Address;
-}
-
-interface Finishing {
+interface Detecting {
   scene: Scene;
-  layout: Layout;
-  masking: MaskSettings;
-  frames: (LitSample & { muted?: boolean })[];
-  slots: Slot[];
+  settings: MaskSettings;
+  samples: (LitSample | undefined)[];
 }
 
-/** Gives the number of foreground pixels. */
-const finishFrame = defineTask(import.meta.url, function finishFrame(heap, job: Finishing, index): number {
-  const { grid, plate } = job.scene;
-  const [frame, slot] = [job.frames[index], job.slots[index]];
-  const { background, mask } = slot;
-  if (background !== undefined)
-    heap.scope(() => writeFrame(heap, drawBackground(heap, grid, plate, frame), job.layout, background));
-  return mask === undefined || frame.muted ? 0 : findMask(heap, job.scene, frame, job.masking, mask);
-});
+const detectBlobs = defineTask(
+  import.meta.url,
+  function detectBlobs(heap, { scene, settings, samples }: Detecting, index): Blobs {
+    return samples[index] ? detect(heap, scene, samples[index], settings) : NO_BLOBS;
+  },
+);
 
-/** Draws backgrounds and masks a few frames at a time, and hands each few on while the next are drawn. */
-export class Segmentation implements Stage<LitFrame, SeparatedFrame> {
+function runsOfObjects({ runs }: Blobs, isObject: boolean[]): Uint16Array {
+  const kept = new Uint16Array((3 * runs.length) / 4);
+  let length = 0;
+  for (let at = 0; at < runs.length; at += 4) {
+    for (let part = 0; part < 3 && isObject[runs[at + 3]]; part++) kept[length++] = runs[at + part];
+  }
+  return kept.subarray(0, length);
+}
+
+/** Finds what differs from the background in each frame of a block, and keeps what behaves as an object does. */
+export class Segmentation implements Stage<LitFrame, MaskedFrame> {
   readonly delay = 0;
-  private readonly format: FrameFormat;
-  private readonly masking: MaskSettings;
-  private readonly slots: [Slot[], Slot[]];
+  private readonly settings: MaskSettings;
+  private readonly persistence: Persistence;
+  private shot = -1;
 
-  constructor(
-    private readonly job: SolveJob,
-    private readonly grid: Grid,
-    private readonly batchSize: number,
-  ) {
-    const { wanted, settings } = job;
-    const { heap } = job.workspace;
-    const pixels = grid.full.width * grid.full.height;
-    this.format = backgroundFormat(grid.format, wanted.background);
-    const allocateSlots = (): Slot[] =>
-      Array.from({ length: batchSize }, () => ({
-        background: wanted.background ? heap.allocate(frameBytes(this.format)) : undefined,
-        mask: wanted.mask ? heap.allocate(pixels) : undefined,
-      }));
-    this.slots = [allocateSlots(), allocateSlots()];
-    const roi = settings.roi && heap.allocateBytes(pixels);
-    roi?.set(settings.roi ?? []);
-    this.masking = { threshold: settings.threshold, minArea: settings.minArea, roi: roi?.byteOffset };
+  constructor(private readonly job: SolveJob) {
+    const { threshold, minArea, roi } = job.settings;
+    const region = roi && job.workspace.heap.allocateBytes(roi.length);
+    region?.set(roi!);
+    this.settings = { threshold, minArea, roi: region?.byteOffset };
+    this.persistence = new Persistence(job.format);
   }
 
-  async *push(frames: LitFrame[]): AsyncIterable<SeparatedFrame[]> {
-    const { batchSize } = this;
-    const draw = (first: number): Promise<SeparatedFrame[]> =>
-      this.draw(frames.slice(first, first + batchSize), this.slots[(first / batchSize) % 2]);
-    let drawing = draw(0);
-    try {
-      for (let next = batchSize; next < frames.length; next += batchSize) {
-        const drawn = await drawing;
-        (drawing = draw(next)).catch(() => {});
-        yield drawn;
-      }
-      yield await drawing;
-    } finally {
-      // The threads must be done before a failure lets the memory go.
-      await drawing.catch(() => {});
-    }
-  }
+  async *push(block: LitFrame[]): AsyncIterable<MaskedFrame[]> {
+    const { job, settings, persistence } = this;
+    const [{ view, shot }] = block;
+    if (shot.index !== this.shot) persistence.forget();
+    this.shot = shot.index;
+    const frames = block.map((frame) => ({
+      ...frame,
+      toScene: view?.toPanorama && inTurn(invert(frame.pose), view.toPanorama),
+    }));
+    if (!view || !job.wanted.mask) return yield frames;
 
-  async *flush(): AsyncIterable<SeparatedFrame[]> {}
-
-  private async draw(frames: LitFrame[], slots: Slot[]): Promise<SeparatedFrame[]> {
-    const { job, grid, masking } = this;
-    const { heap } = job.workspace;
-    const { format } = grid;
-    const pixels = format.width * format.height;
-    const [{ view }] = frames;
-    let areas: number[] = [];
-    frames.forEach(({ address, muted }, index) => {
-      const { background, mask } = slots[index];
-      if (mask !== undefined && (!view || muted)) heap.kernels.fillBytes(mask, 0, pixels);
-      if (background !== undefined && !view)
-        heap.scope(() => convertFrame(format, address, this.format.layout, background, heap));
-    });
-    if (view && (job.wanted.background || job.wanted.mask)) {
-      const samples = frames.map(({ sample, muted }) => ({ ...sample!, muted }));
-      const finishing = { scene: view.scene, layout: this.format.layout, masking, frames: samples, slots };
-      areas = await job.timed('mask', () => job.workspace.map(finishFrame, finishing, frames.length, job.signal));
-    }
-    return frames.map(({ stamp, address, shot, pose, unreliable }, index) => {
-      const { background, mask } = slots[index];
-      return {
-        stamp,
-        shot,
-        unreliable,
-        pose: view?.toPanorama && inTurn(invert(pose), view.toPanorama),
-        input: { ...format, data: heap.u8(address, frameBytes(format)) },
-        background:
-          background === undefined ? undefined : { ...this.format, data: heap.u8(background, frameBytes(this.format)) },
-        mask: mask === undefined ? undefined : heap.u8(mask, pixels),
-        foreground: (areas[index] ?? 0) / pixels,
-      };
+    yield await job.timed('mask', async () => {
+      const samples = block.map(({ sample, muted }) => (muted ? undefined : sample));
+      const found = await job.workspace.map(
+        detectBlobs,
+        { scene: view.scene, settings, samples },
+        block.length,
+        job.signal,
+      );
+      const verdicts = persistence.judge(
+        frames.map(({ toScene, pose }, index) => ({
+          blobs: found[index].blobs,
+          toScene: toScene ?? (isStill(pose) ? undefined : invert(pose)),
+        })),
+      );
+      return frames.map((frame, index) => ({ ...frame, runs: runsOfObjects(found[index], verdicts[index]) }));
     });
   }
+
+  async *flush(): AsyncIterable<MaskedFrame[]> {}
 }

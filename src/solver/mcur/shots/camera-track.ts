@@ -18,12 +18,16 @@ export class CameraTrack {
   /** Frames in which the camera has moved since it was last in its place, and frames since the last of them. */
   moves = 0;
   rest = 0;
+  /** Whether it left its place with a jump, and did not just creep. */
+  wasJolted = false;
   /** Frames in a row in which it has been farther off than a shake takes it. */
   private away = 0;
   /** Frames in which it has moved, fading. */
   private unrest = 0;
   /** How much its moves have lately differed from one frame to the next, as a share of the longer side. */
   private jitter = 0;
+  /** The farthest that such jitter has shown it may sway. */
+  private sway = 0;
   private homeAge = 0;
   /** The recent key's pose. Undefined while the camera is at home. */
   private recentPose?: Pose;
@@ -34,7 +38,7 @@ export class CameraTrack {
   /** `recent` is room for two keys, which only the current track uses. */
   constructor(
     readonly view: number,
-    readonly home: KeyFrame,
+    public home: KeyFrame,
     private readonly recent: KeyFrame[],
     private readonly grid: Grid,
   ) {}
@@ -61,24 +65,31 @@ export class CameraTrack {
     const hasMoved = shareOfSide(grid, pose, this.pose) > tuning.KNOCK / 5;
     const step = inTurn(invert(this.pose), pose);
     // A pan goes on as it went, and a shake does not.
-    this.step = hasMoved && shareOfSide(grid, step, this.lastStep) < shareOfSide(grid, step) / 2 ? step : STILL;
+    this.step = !isStill(pose) && shareOfSide(grid, step, this.lastStep) < shareOfSide(grid, step) ? step : STILL;
     this.jitter += (shareOfSide(grid, step, this.lastStep) - this.jitter) / tuning.TRAVEL_FRAMES;
+    this.sway = Math.max(this.sway, tuning.SWAY + tuning.SWAY_PER_JITTER * this.jitter);
     this.lastStep = step;
     this.pose = pose;
     this.unrest = this.unrest * (1 - 1 / tuning.SETTLED.travelled) + Number(hasMoved);
     this.rest = hasMoved ? 0 : this.rest + 1;
     this.moves = this.distance < tuning.KNOCK ? 0 : this.moves + Number(hasMoved);
-    this.away = this.distance > tuning.SWAY + tuning.SWAY_PER_JITTER * this.jitter ? this.away + 1 : 0;
+    this.wasJolted = this.moves > 0 && (this.wasJolted || shareOfSide(grid, step) > tuning.KNOCK);
+    this.away = this.distance > Math.min(this.sway, tuning.FARTHEST_SHAKE) ? this.away + 1 : 0;
     this.travelling ||= Math.min(this.moves, this.away) >= tuning.TRAVEL_FRAMES;
 
+    // From key to key, a camera that only shakes could be led astray by a lorry, and has nothing to gain.
+    const mayLeave = this.travelling || this.sway < tuning.FARTHEST_SHAKE;
+    if (!mayLeave) this.recentPose = undefined;
     if (isStill(pose)) {
       this.recentPose = undefined;
-      if (this.homeAge >= tuning.KEY_AGE && clarity >= tuning.WELL_SEEN) {
-        this.home.take(frame);
+      if (this.homeAge >= tuning.KEY_AGE && clarity >= tuning.WELL_SEEN && this.rest >= tuning.SETTLED.knocked) {
+        this.recent[1].take(frame).checkAgainst(this.home, STILL);
+        [this.home, this.recent[1]] = [this.recent[1], this.home];
         this.homeAge = 0;
       }
     } else if (
       clarity > 0 &&
+      mayLeave &&
       (sighting.share < tuning.KEY_WORN || shareOfSide(grid, pose, this.recentPose) > tuning.KEY_REACH)
     ) {
       const [last, next] = this.recent;
@@ -102,13 +113,9 @@ export class CameraTrack {
   private sight(frame: Target): Sighting {
     const { recentPose } = this;
     const guess = inTurn(this.pose, this.step);
-    const atHome = recentPose && this.distance > 2 * tuning.FARTHEST_SHAKE ? undefined : this.home.sight(frame, guess);
+    const atHome = recentPose && this.travelling ? undefined : this.home.sight(frame, guess, !this.travelling);
     if (!recentPose || (atHome && atHome.share >= tuning.KEY_WORN)) return atHome!;
-    const near = this.recent[0].sight(
-      frame,
-      inTurn(invert(recentPose), guess),
-      !this.travelling || this.rest > tuning.SETTLED.knocked,
-    );
+    const near = this.recent[0].sight(frame, inTurn(invert(recentPose), guess), !this.travelling);
     if (atHome?.pose && (atHome.share >= near.share || !near.pose)) return atHome;
     return { ...near, pose: near.pose && inTurn(recentPose, near.pose) };
   }

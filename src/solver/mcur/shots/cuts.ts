@@ -70,9 +70,19 @@ export class CutFinder {
     }
     if (!track || !sighting) return this.cut(frame, held, Number(this.previousKind === 'noise'));
 
+    // A damaged picture may have become a view, which the sound one then resembles well enough.
+    const before = this.tracks.at(-2);
+    const isBetter =
+      before &&
+      sighting.share < tuning.WELL_SEEN &&
+      before.home.shareInPlace(frame) > sighting.share + 2 * tuning.LOST_SHARE;
+    if (isBetter && before.resumes(frame)) {
+      this.lost++;
+      return this.cut(frame, held, 0);
+    }
+
     // A stray picture or two, between frames that show the view well.
-    if (this.wentAtOnce && this.lost < tuning.SETTLED.cut && sighting.clarity >= tuning.WELL_SEEN)
-      mute(held, this.lost);
+    if (this.wentAtOnce && this.lost < tuning.SETTLED.cut && sighting.share >= tuning.WELL_SEEN) mute(held, this.lost);
     this.lost = sighting.pose ? 0 : this.lost + 1;
     if (this.lost === 1) this.wentAtOnce = this.isSudden(frame, sighting);
     this.previousKind = sighting.clarity >= tuning.WELL_SEEN ? 'clear' : 'covered';
@@ -115,8 +125,8 @@ export class CutFinder {
     if (this.lost > 0) return track.home.isBlindedIn(frame) ? undefined : track.travelling ? knocked : changed;
     if (track.distance < tuning.KNOCK || track.rest === 0 || camera === 'moving') return undefined;
     if (track.travelling && camera !== 'fixed') return travelled;
-    // A camera that shakes comes to rest a little off its place, which registration takes care of.
-    return track.restless ? (track.distance > tuning.SWAY ? changed : undefined) : knocked;
+    // A camera that shakes or creeps comes to rest a little off its place, which registration takes care of.
+    return track.restless || !track.wasJolted ? (track.distance > tuning.SWAY ? changed : undefined) : knocked;
   }
 
   private showsCandidate(frame: Target, mayMove: boolean): boolean {

@@ -1,7 +1,7 @@
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Heap } from '../../../kernels/heap.js';
 import { brightPlane, type Grid } from '../image/grid.js';
-import { type Pose, STILL } from '../image/pose.js';
+import { isStill, type Pose, STILL } from '../image/pose.js';
 import {
   align,
   allocateReference,
@@ -11,6 +11,7 @@ import {
   type Target,
   withoutMovers,
 } from '../registration/align.js';
+import { countInPlace, matchPatches } from '../registration/patches.js';
 import { FEWEST_PATCHES } from '../registration/tuning.js';
 import { colourfulness, edgeCorrelation, type Levels, levelsOf } from './appearance.js';
 import * as tuning from './tuning.js';
@@ -33,6 +34,8 @@ export class KeyFrame {
   private usual = 0;
   private reference: Reference;
   private colour = 0;
+  /** Frames in a row in which little of it was found. */
+  private misses = 0;
 
   constructor(
     private readonly heap: Heap,
@@ -48,7 +51,7 @@ export class KeyFrame {
       takeReference(heap, grid, this.reference, lumaOf(heap, grid, frame.address), frame.thumbnail),
     );
     this.colour = colourfulness(heap, frame.thumbnail);
-    this.usual = 0;
+    this.usual = this.misses = 0;
     return this;
   }
 
@@ -61,12 +64,21 @@ export class KeyFrame {
   sight(frame: Target, guess = STILL, mayRest = true): Sighting {
     const { heap, grid, reference } = this;
     if (this.hasOtherMode(frame)) return { clarity: 0, share: 0, hasOtherMode: true };
-    const { pose, agreeing, visible } = align(heap, grid, reference, frame, guess, mayRest);
+    // A scene that has no fixed texture, or stays covered, would cost a wide search in every frame.
+    const mayJump = this.misses < tuning.PATIENCE || this.misses % tuning.PATIENCE === 0;
+    const { pose, agreeing, visible } = align(heap, grid, reference, frame, guess, { mayRest, mayJump });
     const expected = Math.min(visible, this.usual || visible / 2);
     const found = agreeing >= Math.max(Math.min(FEWEST_PATCHES, visible / 2), tuning.LOST_SHARE * expected, 1);
+    this.misses = found && !(isStill(pose) && agreeing < tuning.KEY_WORN * visible) ? 0 : this.misses + 1;
     if (found) this.usual = Math.max(this.usual, agreeing);
     if (found) return { pose, clarity: agreeing / Math.min(visible, this.usual), share: agreeing / visible };
     return { pose: this.resemblesBroadly(frame) ? (mayRest ? STILL : guess) : undefined, clarity: 0, share: 0 };
+  }
+
+  /** The share of its patches that a frame has in their very place. */
+  shareInPlace(frame: Target): number {
+    const matches = matchPatches(this.heap, this.reference.coarse, brightPlane(frame.thumbnail), STILL);
+    return countInPlace(matches) / Math.max(FEWEST_PATCHES, matches.length);
   }
 
   /** Whether so much more of the frame is clipped that it may well show this view. */

@@ -46,3 +46,5 @@ export const SETTLED = { cut: 3, knocked: 10, changed: 30, travelled: 250 };
 export const GIVEN_UP = 250;
 /** A frame whose levels are within this many of a plain view's shows that view, even if it is featureless. */
 export const SAME_LEVEL = 12;
+/** Frames. Once a key has been missed for so many, it is sought widely only in one of so many. */
+export const PATIENCE = 8;
