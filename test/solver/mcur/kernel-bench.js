@@ -37,3 +37,10 @@ export function expectNear(actual, expected, tolerance = 0) {
   const wrong = expected.findIndex((value, index) => !(Math.abs(value - actual[index]) <= tolerance));
   expect(wrong, `value ${wrong} is ${actual[wrong]}, not ${expected[wrong]}`).toBe(-1);
 }
+
+/** Reads between the pixels of a `sampler`. */
+export function bilinear(read, x, y) {
+  const [left, top] = [Math.floor(x), Math.floor(y)];
+  const along = (row) => read(left, row) + (x - left) * (read(left + 1, row) - read(left, row));
+  return along(top) + (y - top) * (along(top + 1) - along(top));
+}

@@ -10,6 +10,7 @@ import {
   image,
   integers,
   kernels,
+  square,
   sum,
   times,
   uniform,
@@ -49,71 +50,69 @@ test('votes from colour', () => {
   expectNear(out, expected);
 });
 
+/** One byte for each square of 16 pixels. The floors hold in full where it is 255. */
+const scales = bytes(6, (place) => [255, 60, 255, 140, 255, 30][place]);
+const scaled = (value, scale) => (value * (scale + 1) + 128) >> 8;
+const [NOISE, FLOOR, EDGE_FLOOR, CONTRAST] = [2, 8, 7, 60];
+const [LEVEL_SHARE, SHADE_SHARE, DARK_SHARE, DEEP_SHARE] = [15, 77, 128, 170];
+const isDim = (darker, level, scale) =>
+  darker > 0 && darker < Math.min(share(level, DARK_SHARE), scale < 255 ? scaled(CONTRAST, scale) : 255);
+
 test('votes from level, edge and colour, and where shade may be', () => {
-  const [colour, votes, shade] = [bytes(HALF_PIXELS, () => between(0, 4) >> 1), bytes(PIXELS), bytes(PIXELS)];
+  const colour = bytes(HALF_PIXELS, () => between(0, 6) >> 1);
+  const planes = times(3, () => bytes(PIXELS));
   kernels.pixelVotes(
-    at(frame),
-    at(background),
-    at(margins),
-    at(colour),
-    WIDTH,
-    HEIGHT,
-    8,
-    7,
-    15,
-    77,
-    128,
-    at(votes),
-    at(shade),
+    ...[frame, background, margins, colour, scales].map(at),
+    ...[WIDTH, HEIGHT, NOISE, FLOOR, EDGE_FLOOR, LEVEL_SHARE, SHADE_SHARE, DARK_SHARE, DEEP_SHARE, CONTRAST],
+    ...planes.map(at),
   );
   const expected = image(WIDTH, HEIGHT, (x, y, pixel) => {
     const steps = y === 0 || y === HEIGHT - 1 ? [0, 0] : [1, WIDTH];
     const [level, darker] = [background[pixel], background[pixel] - frame[pixel]];
+    const [scale, tint] = [scales[3 * (y >> 4) + (x >> 4)], colour[halfPixel(x, y)]];
     const texture = half(sum(steps.map((step) => across((place) => background[place], pixel, step))));
-    const edge = votesFor(
-      sum(steps.map((step) => across(residual, pixel, step))),
-      7 + half(margins[pixel] + half(texture)),
-    );
-    const shaded = Math.max(edge, colour[halfPixel(x, y)]) < 2 && darker > 0 && darker < share(level, 128);
-    const plain = 8 + margins[pixel] + share(level, 15);
-    const total = votesFor(Math.abs(darker), plain + shaded * share(level, 77)) + edge + colour[halfPixel(x, y)];
-    return [Math.min(3, total), 255 * (shaded && darker > plain)];
+    const edge = sum(steps.map((step) => across(residual, pixel, step)));
+    const edgeLimit = NOISE + scaled(EDGE_FLOOR, scale) + half(margins[pixel] + half(texture));
+    const soft = Math.max(votesFor(edge, edgeLimit), tint) < 2 && isDim(darker, level, scale);
+    const hard = !soft && edge <= edgeLimit + half(texture) && darker < share(level, DEEP_SHARE) && tint < 3;
+    const plain = NOISE + scaled(FLOOR, scale) + margins[pixel] + share(level, scaled(LEVEL_SHARE, scale));
+    const total =
+      votesFor(Math.abs(darker), plain + soft * share(level, SHADE_SHARE)) + votesFor(edge, edgeLimit) + tint;
+    return [Math.min(3, total), 255 * (soft && darker > plain), 255 * (hard && darker > plain)];
   });
-  expectNear(
-    [...votes, ...shade],
-    [0, 1].flatMap((part) => expected.map((pair) => pair[part])),
-  );
-  expect(new Set(shade).size).toBe(2);
+  planes.forEach((plane, part) => {
+    expectNear(
+      plane,
+      expected.map((values) => values[part]),
+    );
+    expect(new Set(plane).size).toBeGreaterThan(1);
+  });
 });
 
-test('the outline at full size', () => {
-  const [core, near] = [0.1, 0.4].map((part) => bytes(HALF_PIXELS, () => 255 * (uniform() < part)));
-  const out = bytes(PIXELS);
+test.each([255, 90])('the outline at full size, where the floors are scaled by %i', (scale) => {
+  const [core, near, shadows] = [0.1, 0.4, 0.2].map((part) => bytes(HALF_PIXELS, () => 255 * (uniform() < part)));
+  const [pooled, out] = [bytes(PIXELS, () => between(0, 120)), bytes(PIXELS)];
+  const [pooledFloor, usualMargin] = [20, 4];
   kernels.outlineMask(
-    at(frame),
-    at(background),
-    at(margins),
-    WIDTH,
-    HEIGHT,
-    8,
-    15,
-    128,
-    32,
-    at(core),
-    at(near),
-    HALF_WIDTH,
-    1,
-    at(out),
+    ...[frame, background, margins, pooled, bytes(2, () => scale)].map(at),
+    ...[WIDTH, HEIGHT, NOISE, FLOOR, LEVEL_SHARE, DARK_SHARE, CONTRAST, pooledFloor, usualMargin],
+    ...[at(core), at(near), at(shadows), HALF_WIDTH, 1, at(out)],
   );
   const expected = image(WIDTH, HEIGHT, (x, y, pixel) => {
-    const [level, darker] = [background[pixel], background[pixel] - frame[pixel]];
-    const [change, threshold] = [Math.abs(darker), 8 + margins[pixel] + share(level, 15)];
+    const [level, darker, margin] = [background[pixel], background[pixel] - frame[pixel], margins[pixel]];
+    const [change, least] = [Math.abs(darker), scaled(FLOOR, scale) + share(level, scaled(LEVEL_SHARE, scale))];
     const steps = y < 3 || y >= HEIGHT - 3 ? [] : [3, 3 * WIDTH];
     const thin = steps.some(
-      (step) => Math.min(residual(pixel - step), residual(pixel + step)) - residual(pixel) > threshold,
+      (step) => Math.min(residual(pixel - step), residual(pixel + step)) - residual(pixel) > least,
     );
-    const alone = change > 2 * threshold && (thin || darker < 0 || darker >= share(level, 128));
-    return 255 * Boolean(core[halfPixel(x, y)] || (near[halfPixel(x, y)] && change > threshold) || alone);
+    const leastPooled = Math.max(
+      pooledFloor + 3 * Math.max(0, margin - usualMargin),
+      scale < 255 ? 2 * scaled(CONTRAST, scale) : 0,
+    );
+    const alone =
+      change > 2 * least + half(margin) && pooled[pixel] > leastPooled && (thin || !isDim(darker, level, scale));
+    const small = halfPixel(x, y);
+    return 255 * Boolean(core[small] || (near[small] && change > least + margin + NOISE) || (alone && !shadows[small]));
   });
   expectNear(out, expected);
 });
@@ -130,18 +129,51 @@ function triangle() {
   return { mask, runs, count, pixels, exits };
 }
 
+const slope = (plane, pixel, step) => plane[pixel + step] - plane[pixel - step];
+const slopeSigns = (pixels) =>
+  pixels.flatMap((pixel) =>
+    [1, WIDTH].map((step) => Math.sign(slope(frame, pixel, step) * slope(background, pixel, step))),
+  );
+
+test('the sums that describe a blob', () => {
+  const { mask, runs, count, pixels, exits } = triangle();
+  const sums = integers(8 * count);
+  kernels.blobSums(at(runs), count, ...[mask, frame, background, margins].map(at), WIDTH, HEIGHT, at(sums));
+  const contrast = (plane) => sum(exits.map(([pixel, step]) => Math.abs(plane[pixel] - plane[pixel + 2 * step])));
+  const differences = pixels.map((pixel) => frame[pixel] - background[pixel]);
+  const isInner = (pixel) => pixel >= 5 * WIDTH && pixel < PIXELS - 5 * WIDTH;
+  // A chequered half of every second pixel within four.
+  const around = square(2, (x, y) => ((x + y) % 2 ? [] : 2 * (y * WIDTH + x))).flat();
+  const novel = pixels.filter((pixel) => {
+    const levels = (isInner(pixel) ? around : [0]).map((step) => background[pixel + step]);
+    return Math.max(Math.min(...levels) - frame[pixel], frame[pixel] - Math.max(...levels)) > margins[pixel] + 2;
+  });
+  expectNear(sums.subarray(0, 8), [
+    ...[contrast(frame), contrast(background), sum(exits.map(([pixel]) => margins[pixel])), exits.length],
+    ...[sum(differences), sum(differences.map(Math.abs)), novel.length, sum(slopeSigns(pixels.filter(isInner)))],
+  ]);
+});
+
 test('the sums that tell shade from an object', () => {
   const { mask, runs, count, pixels, exits } = triangle();
   const [votes, sums] = [bytes(PIXELS, () => between(0, 3)), floats(8 * count)];
   kernels.shadeSums(at(runs), count, at(mask), at(votes), at(frame), at(background), WIDTH, HEIGHT, at(sums));
-  const slope = (plane, pixel, step) => plane[pixel + step] - plane[pixel - step];
   const shared = (plane) =>
     sum(
       pixels.flatMap((pixel) => [1, WIDTH].map((step) => slope(plane, pixel, step) * slope(background, pixel, step))),
     );
   const levels = [frame, background].map((plane) => sum(pixels.map((pixel) => plane[pixel])));
   const open = exits.filter(([pixel, step]) => votes[pixel + step] < 3);
-  expectNear(sums.subarray(0, 6), [shared(frame), shared(background), ...levels, exits.length, open.length]);
+  const signs = slopeSigns(pixels);
+  const agreement = [sum(signs), sum(signs.map(Math.abs))];
+  expectNear(sums.subarray(0, 8), [
+    shared(frame),
+    shared(background),
+    ...levels,
+    exits.length,
+    open.length,
+    ...agreement,
+  ]);
 });
 
 test('the contrasts along an outline', () => {
