@@ -18,8 +18,6 @@ export const PROBES = 8;
 /** Shares of a frame's cells. A plate that explains less is wrong, and a new one must explain more to replace it. */
 export const POORLY_EXPLAINED = 0.3;
 export const WELL_EXPLAINED = 0.7;
-/** The same for a moving camera, whose plate was made for these very frames. */
-export const POORLY_EXPLAINED_MOVING = 0.45;
 
 /** A moving camera's frames share a plate while that has at most this many times their area, up to so many frames. */
 export const MOST_CANVAS_AREA = 2;

@@ -8,7 +8,7 @@ import { registerFrames, type Unregistered } from '../registration/batch.js';
 import { clamp } from '../statistics.js';
 import { ModelUpdate } from './model-update.js';
 import { describePlate, type Scene } from './scene.js';
-import { POORLY_EXPLAINED, POORLY_EXPLAINED_MOVING } from './tuning.js';
+import { POORLY_EXPLAINED } from './tuning.js';
 
 /** The model of what the camera sees from one place. It owns its memory, and only it changes its plate. */
 export class View {
@@ -38,7 +38,7 @@ export class View {
   /** A frame of which the plate explains a smaller share is covered, or shows something else. */
   get leastExplained(): number {
     return this.grid.isCanvas
-      ? POORLY_EXPLAINED_MOVING
+      ? POORLY_EXPLAINED
       : clamp(this.scene.explained! / 3, POORLY_EXPLAINED / 3, POORLY_EXPLAINED);
   }
 

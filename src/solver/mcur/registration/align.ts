@@ -18,6 +18,8 @@ import { distortion, halvedPose, inTurn, type Pose, poseDistance, project, STILL
 import { quantile } from '../statistics.js';
 import { fitHomography } from './homography.js';
 import {
+  byDirection,
+  shareInPlace,
   chooseLandmarks,
   countInPlace,
   isInPlace,
@@ -178,7 +180,7 @@ function search(
     const isLikely =
       distortion(found.pose, nearest, fine.plane) < tuning.MOST_DISTORTION * Math.max(luma.width, luma.height);
     if (isLikely && found.agreeing > tuning.BETTER * best.agreeing) best = found;
-    if (best.agreeing > tuning.GOOD_SHARE * best.visible) break;
+    if (shareInPlace(best.matches, 2 * tuning.IN_PLACE) > tuning.GOOD_SHARE) break;
   }
   return { best, halvings };
 }
@@ -190,10 +192,18 @@ function spreadOf(matches: Match[]): number {
 }
 
 function standsStill(matches: Match[], halvings: number): boolean {
-  const moves = matches.flatMap((match) => (match.correlation > tuning.MATCHED ? misplacement(match) : []));
   // An edge shows only the part of a move that crosses it, and a thumbnail shows no move under about 1/20 pixel.
   const limit = Math.max(0.05, (0.3 * tuning.NEGLIGIBLE) / 2 ** halvings);
-  return moves.length >= tuning.FEWEST_PATCHES && quantile(moves, tuning.STILL_SHARE) < limit;
+  const [across, down] = byDirection(matches);
+  const rests = (group: Match[], fewest: number): boolean => {
+    const matched = countInPlace(group, Infinity);
+    return matched >= fewest && countInPlace(group, limit) > tuning.STILL_SHARE * matched;
+  };
+  const isSeen = (group: Match[]): boolean => group.length >= tuning.FEWEST_PATCHES;
+  return (
+    rests(matches, tuning.FEWEST_PATCHES) &&
+    [across, down].filter(isSeen).every((group) => rests(group, tuning.FEWEST_PATCHES / 2))
+  );
 }
 
 /** Clouds, water or a lorry move some patches, and the camera moves them all. */

@@ -1,7 +1,7 @@
 // Fits a small homography to the displacements of patches, of which many may belong to objects.
 import { inTurn, invert, type Pose, type Size, STILL } from '../image/pose.js';
 import { quantile } from '../statistics.js';
-import { type Match, misplacement } from './patches.js';
+import { byDirection, type Match, misplacement } from './patches.js';
 import { DAMPING, LEAST_SCATTER, REWEIGHTINGS } from './tuning.js';
 
 const TERMS = 8;
@@ -69,14 +69,21 @@ export function fitHomography(all: Match[], { width, height }: Size): Pose {
   const trust = matches.map(({ correlation, strength }) => strength * correlation ** 4);
   // The median shift is a start that no minority can pull away.
   let terms: Float64Array = new Float64Array(TERMS);
-  terms[2] = quantile(
-    matches.map(({ dx }) => dx),
-    0.5,
-  );
-  terms[5] = quantile(
-    matches.map(({ dy }) => dy),
-    0.5,
-  );
+  const [across, down] = byDirection(matches);
+  terms[2] =
+    across.length > 0
+      ? quantile(
+          across.map(({ dx }) => dx),
+          0.5,
+        )
+      : 0;
+  terms[5] =
+    down.length > 0
+      ? quantile(
+          down.map(({ dy }) => dy),
+          0.5,
+        )
+      : 0;
   for (let round = 0; round < REWEIGHTINGS; round++) {
     const errors = matches.map((match, index) => {
       const x = places[2 * index];

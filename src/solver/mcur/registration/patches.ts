@@ -2,7 +2,15 @@ import type { Address, Heap } from '../../../kernels/heap.js';
 import { type Planes, warpPlanes } from '../image/planes.js';
 import { isStill, type Point, type Pose, project } from '../image/pose.js';
 import { quantile } from '../statistics.js';
-import { IN_PLACE, LEAST_DETAIL, MATCHED, PATCH_SIDE as SIDE, TRIES_PER_SIDE } from './tuning.js';
+import {
+  FEWEST_PATCHES,
+  SEES_DIRECTION,
+  IN_PLACE,
+  LEAST_DETAIL,
+  MATCHED,
+  PATCH_SIDE as SIDE,
+  TRIES_PER_SIDE,
+} from './tuning.js';
 
 const AREA = SIDE * SIDE;
 
@@ -134,6 +142,17 @@ export function misplacement(match: Match, dx = 0, dy = 0): number {
   const x = match.dx - dx;
   const y = match.dy - dy;
   return Math.sqrt(Math.max(0, match.xx * x * x + 2 * match.xy * x * y + match.yy * y * y));
+}
+
+/** The patches that would show a move across, and those that would show one down. A road's edges see only one. */
+export function byDirection(matches: Match[]): [across: Match[], down: Match[]] {
+  return [matches.filter(({ xx }) => xx > SEES_DIRECTION), matches.filter(({ yy }) => yy > SEES_DIRECTION)];
+}
+
+/** The share of the patches that are in place, in the direction in which it is least. */
+export function shareInPlace(matches: Match[], tolerance: number): number {
+  const groups = [matches, ...byDirection(matches).filter((group) => group.length >= FEWEST_PATCHES)];
+  return Math.min(...groups.map((group) => countInPlace(group, tolerance) / Math.max(1, group.length)));
 }
 
 export function isInPlace(match: Match, tolerance: number): boolean {

@@ -16,6 +16,8 @@ export const MOST_FINE_PIXELS = 600_000;
 export const MATCHED = 0.6;
 /** A matched patch that is nearer than this to where a pose puts it agrees with that pose. */
 export const IN_PLACE = 0.35;
+/** The share of a patch's gradients that must go one way for it to show a move that way. */
+export const SEES_DIRECTION = 0.25;
 /** Patches. Fewer that agree may do so by chance, or belong to a burnt-in clock. */
 export const FEWEST_PATCHES = 6;
 
