@@ -1,4 +1,4 @@
-// Every case of the accuracy benchmark. `prepare` gives the path of its input, and its truth by kind: `plate` (one
+// The cases that are made from SBI and CDnet. `prepare` gives the path of its input, and its truth by kind: `plate` (one
 // gray image), `background` (gray or RGB, one a frame) and `labels` (CDnet's, one image a frame).
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -57,8 +57,7 @@ export function listCases(data, cache) {
 
   const sequence = (set, name, copy) => ({
     group: copy ? 'copies' : set,
-    name,
-    copy,
+    name: copy ? `${name} ${copy}` : name,
     prepare() {
       const [folder, key, filters] = [join(data, set, name), `${name}-${copy ?? 'own'}`, COPIES[copy] ?? {}];
       const format = inputOf(folder).endsWith('.mkv') ? 'gray' : 'yuvj420p';

@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { extname, join } from 'node:path';
 
 const CHANNELS = { gray: 1, rgb24: 3 };
-const EXACT = ['-vsync', 'passthrough', '-sws_flags', '+accurate_rnd+full_chroma_int'];
+const EXACT = ['-fps_mode', 'passthrough', '-sws_flags', '+accurate_rnd+full_chroma_int'];
 
 export function ffmpeg(flags, input) {
   return execFileSync('ffmpeg', ['-v', 'error', '-y', ...flags], { input, maxBuffer: 2 ** 32 });

@@ -1,0 +1,29 @@
+// Loads the product, or a copy of it in which some tuning is changed.
+import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+
+const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
+
+function patchedCopy(changes) {
+  const root = mkdtempSync(join(tmpdir(), 'mcur-tuned-'));
+  process.on('exit', () => rmSync(root, { recursive: true, force: true }));
+  for (const name of ['dist', 'package.json']) cpSync(join(ROOT, name), join(root, name), { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules'), join(root, 'node_modules'));
+  for (const change of changes) {
+    const [, stage, name, value] = /^(\w+)\.(\w+)=(.+)$/.exec(change) ?? [];
+    const path = join(root, `dist/solver/mcur/${stage}/tuning.js`);
+    const [source, declaration] = [readFileSync(path, 'utf8'), new RegExp(`(?<=export const ${name} = )[^;]+`)];
+    if (!declaration.test(source)) throw new Error(`${stage} has no tuning named ${name}`);
+    writeFileSync(path, source.replace(declaration, value));
+  }
+  return root;
+}
+
+/** Each change is written `stage.NAME=value`. */
+export async function loadBuild(changes = []) {
+  const root = changes.length > 0 ? patchedCopy(changes) : ROOT;
+  const load = (name) => import(pathToFileURL(join(root, `dist/${name}.js`)));
+  return Object.assign({}, ...(await Promise.all(['frames/convert', 'jobs/plan', 'jobs/session'].map(load))));
+}
