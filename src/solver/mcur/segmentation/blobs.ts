@@ -1,7 +1,7 @@
 // The connected parts of a frame's mask, with what it takes to judge them.
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { findRegions, type Mask } from '../../regions.js';
-import { CLEARER, FAINT, LARGE, MARGIN_IN_OUTLINE, NOVEL_SHARE, RELIT, SHARPNESS } from './tuning.js';
+import { CLEARER, FAINT, LARGE, MARGIN_IN_OUTLINE, NOVEL_SHARE, PATCH, RELIT, SHARPNESS } from './tuning.js';
 
 export interface Blob {
   area: number;
@@ -15,6 +15,8 @@ export interface Blob {
   contrast: number;
   /** Above 1 if its outline is its own: sharp, and clearer in the frame than in the background. */
   distinctness: number;
+  /** Whether a patch of the frame's noise, as a codec has frozen it, could have this contrast. */
+  mayBePatch: boolean;
 }
 
 export interface Blobs {
@@ -25,13 +27,15 @@ export interface Blobs {
 
 export const NO_BLOBS: Blobs = { blobs: [], runs: new Uint32Array() };
 
-/** Under uneven light, a roof or a wall can have levels that are new without being an object. */
+/**
+ * Under uneven light, a roof or a wall can have levels that are new without being an object. `noiseReach` is the
+ * pooled difference, in levels, that the frame's noise stays below.
+ */
 export function findBlobs(
   heap: Heap,
   mask: Mask,
   [frame, expected, margins]: Address[],
-  minArea: number,
-  isLightEven: boolean,
+  { minArea, isLightEven, noiseReach }: { minArea: number; isLightEven: boolean; noiseReach: number },
 ): Blobs {
   const { runs, count, areas } = findRegions(heap, mask, 255);
   const sums = heap.i32(heap.temporary(32 * count), 8 * count).fill(0);
@@ -83,6 +87,7 @@ export function findBlobs(
         brighter: signed / area,
         contrast: absolute / area,
         distinctness,
+        mayBePatch: absolute / area < Math.min(PATCH.levels, PATCH.overNoise * noiseReach),
       });
     }
     const blob = blobs[numbers[region]];

@@ -26,7 +26,7 @@ export function detect(heap: Heap, scene: Scene, sample: LitSample, settings: Ma
   const exposure = Math.min(1, scene.scales.exposure * Math.exp(sample.brightness));
   const level = (value: number): number => clamp(Math.round(settings.threshold * value), 1, 255);
   const share = (value: number): number => Math.min(16383, Math.round(256 * settings.threshold * value));
-  const [noise, floor] = [level(tuning.FRAME_NOISE * sample.noise), level(tuning.LEVEL_FLOOR * exposure)];
+  const floor = level(tuning.LEVEL_FLOOR * exposure);
   const darkShare = Math.round(256 * tuning.DEEPEST_SHADE);
   const castShade = Math.round(tuning.SHADE_OF_CASTER * tuning.FULL_CONTRAST * exposure);
 
@@ -34,11 +34,12 @@ export function detect(heap: Heap, scene: Scene, sample: LitSample, settings: Ma
   const expected = drawExpected(heap, grid, scene, sample, halvings);
   const margins = withSteepLight(heap, scene, sample.motion?.margins ?? scene.margins, sample.logGains);
   const { full, working, colour } = marginsInFrame(heap, grid, margins, sample.pose, expected);
-  const { pooled, pooledFloor, usualMargin, scales, strength } = measureContrasts(
+  const { pooled, pooledFloor, usualMargin, excess, scales, strength } = measureContrasts(
     heap,
     { frame, expected: expected.full, margins: full },
     { halvings, fullContrast: tuning.FULL_CONTRAST * exposure, sensitivity: settings.threshold },
   );
+  const noise = level(Math.max(tuning.FRAME_NOISE * sample.noise, excess));
 
   let colourVotes = 0;
   if (colour) {
@@ -88,11 +89,6 @@ export function detect(heap: Heap, scene: Scene, sample: LitSample, settings: Ma
   );
   if (settings.roi !== undefined) kernels.keepWhere(mask.address, settings.roi, width * height);
   const isLightEven = unevenness(heap, grid, sample.logGains, {}) < tuning.UNEVEN_LIGHT;
-  return findBlobs(
-    heap,
-    mask,
-    [frame, expected.full, full.address],
-    settings.minArea ?? tuning.LEAST_AREA,
-    isLightEven,
-  );
+  const minArea = settings.minArea ?? tuning.LEAST_AREA;
+  return findBlobs(heap, mask, [frame, expected.full, full.address], { minArea, isLightEven, noiseReach: pooledFloor / 2 });
 }

@@ -14,6 +14,7 @@ interface Link extends Blob {
   age: number;
   /** The running mean of its distinctness. */
   evidence: number;
+  hasMoved: boolean;
   hasTravelled: boolean;
   isObject: boolean;
   /** Whether its first frames belong to an object too. */
@@ -134,13 +135,16 @@ export class Persistence {
       travel > Math.max(tuning.TRAVEL.side * side, tuning.TRAVEL.own * length);
     const isAway = isFar(across, blob.right - blob.left) || isFar(down, blob.bottom - blob.top);
     const isStraight = Math.hypot(across, down) > tuning.STRAIGHTNESS * way;
+    const hasMoved =
+      Boolean(parent?.hasMoved) || (Math.max(across, down) >= tuning.PATCH.moved && age >= tuning.PATCH.frames);
     const hasTravelled = Boolean(parent?.hasTravelled) || (isAway && isStraight && age > tuning.LASTING_FRAMES);
     // What has wandered for long starts a new course.
     if (way > 4 * Math.max(tuning.TRAVEL.side * side, Math.sqrt(blob.area))) [origin, way] = [blob, 0];
 
     const mayBeWeather = this.isSmall(blob) && (blob.brighter > 0 || blob.contrast < tuning.FAINT);
-    const isDistinct = evidence > 1 && blob.contrast >= slight && (!mayBeWeather || age >= tuning.LASTING_FRAMES);
+    const isProven = (!mayBeWeather || age >= tuning.LASTING_FRAMES) && (!blob.mayBePatch || hasMoved);
+    const isDistinct = evidence > 1 && blob.contrast >= slight && isProven;
     const isObject = hasTravelled || isDistinct || blob.area > tuning.HUGE * side * side;
-    return { ...blob, parent, origin, way, age, evidence, hasTravelled, isObject, vouches: isObject };
+    return { ...blob, parent, origin, way, age, evidence, hasMoved, hasTravelled, isObject, vouches: isObject };
   }
 }

@@ -10,6 +10,8 @@ export interface Contrasts {
   /** In half levels: what noise does not reach, where the margin is the usual one. */
   pooledFloor: number;
   usualMargin: number;
+  /** The levels by which the frame's noise exceeds the margins everywhere, as after a coarse key frame. More is a crowd. */
+  excess: number;
   /** A byte for each square of 16 working pixels: the share of the floors that holds there, as 256ths less one. */
   scales: Address;
   /** The frame's highest peak, from 0 to 1. It is 1 too where only noise peaks. */
@@ -65,17 +67,21 @@ export function measureContrasts(
     254,
   );
   const scales = peaksAround(heap, peaks, halvings);
+  const fullFloor = (tuning.LEVEL_FLOOR / tuning.FULL_CONTRAST + tuning.LEVEL_SHARE) * fullContrast;
   let highest = 0;
   for (let square = 0; square < scales.length; square++) {
     highest = Math.max(highest, scales[square]);
     // Where nothing stands out, low floors would only let noise in.
-    const share = scales[square] > pooledFloor ? scales[square] / 2 / fullContrast : 1;
+    const peak = scales[square] / 2;
+    const smear = Math.min(tuning.SMEAR.most, (tuning.SMEAR.share * peak - usualMargin) / fullFloor);
+    const share = 2 * peak > pooledFloor ? Math.max(peak / fullContrast, smear) : 1;
     scales[square] = 256 * clamp(share, tuning.LEAST_SCALE, 1) - 1;
   }
   return {
     pooled: pooled.address,
     pooledFloor,
     usualMargin,
+    excess: usualPeak / 2 < tuning.PATCH.levels ? Math.max(0, usualPeak / 2 - usualMargin) : 0,
     scales: scales.byteOffset,
     strength: highest > pooledFloor ? highest / 255 : 1,
   };

@@ -23,6 +23,8 @@ export const SHADE_SHARE = 0.3;
 /** Those floors hold in full beside a difference of this many levels. Beside less, they fall in step, to this share. */
 export const FULL_CONTRAST = 120;
 export const LEAST_SCALE = 0.12;
+/** A codec smears an object by this share of that difference. Floors cover what the margins do not, up to `most` of theirs. */
+export const SMEAR = { share: 0.4, most: 0.5 };
 /** How far "beside" reaches, in squares of 16 pixels at the working size. */
 export const CONTRAST_REACH = 2;
 /** How much the noise of the frame at hand adds to the thresholds. */
@@ -81,6 +83,11 @@ export const LASTING_FRAMES = 3;
 /** The side of a small blob, as a share of the picture's mean side, and the levels below which a blob is faint. */
 export const SMALL_SIDE = 0.04;
 export const FAINT = 20;
+/**
+ * A blob below these levels and this multiple of the frame's noise may be a patch that a codec has frozen. It counts
+ * once it has lasted these frames and moved these pixels.
+ */
+export const PATCH = { levels: 25, overNoise: 3, frames: 6, moved: 2 };
 /** A faint blob with less than this share of the frame's strongest is most likely what a codec has left of that. */
 export const SLIGHT_SHARE = 0.55;
 /** The share of a step in the light from cell to cell that a pixel there may be off by, and the least that counts. */
