@@ -28,10 +28,20 @@ function overlapOf(a: Blob, b: Blob): number {
   return across <= 0 ? 0 : across * Math.max(0, Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) + 1);
 }
 
-function isAlike(a: Blob, b: Blob): boolean {
-  const isNear = (first: number, second: number, ratio: number): boolean =>
-    first <= ratio * second + 2 && second <= ratio * first + 2;
-  return isNear(a.area, b.area, tuning.MOST_GROWTH) && isNear(a.contrast, b.contrast, tuning.MOST_FADING);
+/** Grain differs faintly, and as much one way as the other. So does a thing that differs in colour alone. */
+const mayBeGrain = ({ contrast, brighter }: Blob): boolean =>
+  contrast < tuning.FAINT && Math.abs(brighter) < tuning.GRAIN.oneSided * contrast;
+
+/** Whether `blob` can be what `earlier` has become. A patch of colour gains contrast when it meets others. */
+function isAlike(blob: Blob, earlier: Link): boolean {
+  const isWithin = (first: number, second: number, ratio: number): boolean => first <= ratio * second + 2;
+  const growth = mayBeGrain(blob) && !earlier.hasTravelled ? tuning.GRAIN.growth : tuning.MOST_GROWTH;
+  return (
+    isWithin(blob.area, earlier.area, growth) &&
+    isWithin(earlier.area, blob.area, growth) &&
+    isWithin(earlier.contrast, blob.contrast, tuning.MOST_FADING) &&
+    ((earlier.hasTravelled && mayBeGrain(earlier)) || isWithin(blob.contrast, earlier.contrast, tuning.MOST_FADING))
+  );
 }
 
 /** How far both ends of a box have gone the same way, along each axis. A blob that only grows has gone nowhere. */
@@ -107,7 +117,7 @@ export class Persistence {
   /** The speck of the last frame that lies midway between this one and a third, a frame before it. */
   private findLeap(blob: Blob, [last, earlier]: Link[][]): Link | undefined {
     const [x, y] = centreOf(blob);
-    const isSame = (other: Blob): boolean =>
+    const isSame = (other: Link): boolean =>
       isAlike(blob, other) && Math.abs(other.brighter - blob.brighter) < 0.4 * blob.contrast;
     return last.find((middle) => {
       const [midX, midY] = centreOf(middle);
@@ -144,7 +154,7 @@ export class Persistence {
     const mayBeWeather = this.isSmall(blob) && (blob.brighter > 0 || blob.contrast < tuning.FAINT);
     const isProven = (!mayBeWeather || age >= tuning.LASTING_FRAMES) && (!blob.mayBePatch || hasMoved);
     const isDistinct = evidence > 1 && blob.contrast >= slight && isProven;
-    const isObject = hasTravelled || isDistinct || blob.area > tuning.HUGE * side * side;
+    const isObject = hasTravelled || (!mayBeGrain(blob) && (isDistinct || blob.area > tuning.HUGE * side * side));
     return { ...blob, parent, origin, way, age, evidence, hasMoved, hasTravelled, isObject, vouches: isObject };
   }
 }
