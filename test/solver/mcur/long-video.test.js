@@ -32,7 +32,7 @@ test('something that leaves after the sampled stretch leaves no lasting ghost', 
 test('a corner that grows noisy late gets higher thresholds, and the rest keeps finding objects', async () => {
   const isObject = (x, y, index) => index >= 4300 && Math.abs(x - 70) < 8 && Math.abs(y - 10 - (index - 4300) / 2) < 6;
   const levelAt = (x, y, index) =>
-    ground(x, y) + (x < 32 && index >= 2060 ? 24 : 2) * grain(x, y, index) - (isObject(x, y, index) ? 70 : 0);
+    (isObject(x, y, index) ? 55 : ground(x, y)) + (x < 32 && index >= 2060 ? 24 : 2) * grain(x, y, index);
   const { mask } = await run(4380, levelAt, { emit: ['mask'] });
   const truth = paint((x, y) => 255 * isObject(x, y, 4350));
   expect(largeErrors(mask[4350].data, truth)).toBeLessThan(0.005);

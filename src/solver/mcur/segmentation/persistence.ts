@@ -35,7 +35,9 @@ const mayBeGrain = ({ contrast, brighter }: Blob): boolean =>
 /** Whether `blob` can be what `earlier` has become. A patch of colour gains contrast when it meets others. */
 function isAlike(blob: Blob, earlier: Link): boolean {
   const isWithin = (first: number, second: number, ratio: number): boolean => first <= ratio * second + 2;
-  const growth = mayBeGrain(blob) && !earlier.hasTravelled ? tuning.GRAIN.growth : tuning.MOST_GROWTH;
+  const isDoubtful = !earlier.hasTravelled && (mayBeGrain(blob) || mayBeGrain(earlier));
+  if (isDoubtful && overlapOf(blob, earlier) < tuning.GRAIN.overlap * overlapOf(blob, blob)) return false;
+  const growth = isDoubtful ? tuning.GRAIN.growth : tuning.MOST_GROWTH;
   return (
     isWithin(blob.area, earlier.area, growth) &&
     isWithin(earlier.area, blob.area, growth) &&

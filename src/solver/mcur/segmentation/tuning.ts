@@ -88,8 +88,11 @@ export const FAINT = 20;
  * once it has lasted these frames and moved these pixels.
  */
 export const PATCH = { levels: 25, overNoise: 3, frames: 6, moved: 2 };
-/** A faint blob whose mean difference is below this share of its contrast must travel, and grow no faster than this. */
-export const GRAIN = { oneSided: 0.35, growth: 1.2 };
+/**
+ * A faint blob whose mean difference is below this share of its contrast must travel. Meanwhile it may grow by this
+ * much in a frame, and must keep this share of its box.
+ */
+export const GRAIN = { oneSided: 0.5, growth: 1.2, overlap: 0.5 };
 /** A faint blob with less than this share of the frame's strongest is most likely what a codec has left of that. */
 export const SLIGHT_SHARE = 0.55;
 /** The share of a step in the light from cell to cell that a pixel there may be off by, and the least that counts. */
