@@ -1,18 +1,7 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { findRegions, type Mask, paintRegions, type Regions } from '../../regions.js';
-
-import {
-  DOUBT,
-  LEAST_TEXTURE,
-  MOST_OPEN,
-  SHADOW_RIM,
-  SHADOW_AGREEMENT,
-  SHADE_AGREEMENT,
-  CHANCE,
-  TEXTURE_GONE,
-  TEXTURE_KEPT,
-} from './tuning.js';
 import { dilate } from '../image/morphology.js';
+import { CHANCE, DOUBT, LEAST_TEXTURE, MOST_OPEN, SHADOW_AGREEMENT, SHADOW_RIM, SMALLEST_PATCH, TEXTURE_GONE, TEXTURE_KEPT } from './tuning.js';
 
 /** The most votes that a pixel can have. */
 export const FULL_VOTES = 3;
@@ -24,12 +13,10 @@ interface Ground {
   doubt: number;
   /** The share of its outline that fades into the background. */
   open: number;
-  /** How much more often the slopes in it go the ground's way than against it, less what chance could give. */
+  /** How much more often the slopes in it go the ground's way than against it, and what chance could give. */
   agreement: number;
+  chance: number;
 }
-
-/** Working pixels. A smaller patch cannot hold a neighbourhood, so its verdict would change nothing. */
-const SMALLEST_PATCH = 4;
 
 /** Gives each patch 1 for an object, −1 for shade, or 0. `noise` is in levels. */
 function judgePatches(
@@ -59,12 +46,12 @@ function judgePatches(
     const texture = sums[at + 1];
     const gain = sums[at + 2] / sums[at + 3];
     const doubt = texture > LEAST_TEXTURE * areas[patch] ? (DOUBT * noise) / (gain * Math.sqrt(texture)) : Infinity;
-    const agreement = (sums[at + 6] - CHANCE * Math.sqrt(sums[at + 7])) / (sums[at + 7] + 1);
     verdicts[patch] = judge({
       kept: sums[at] / (gain * texture + 1),
       doubt,
       open: sums[at + 5] / sums[at + 4],
-      agreement,
+      agreement: sums[at + 6] / (sums[at + 7] + 1),
+      chance: CHANCE / Math.sqrt(sums[at + 7] + 1),
     });
   }
   return verdicts;
@@ -91,7 +78,7 @@ export function judgeShade(
       [votes, frame, background],
       noise,
       ({ kept, doubt, open, agreement }) => {
-        if (kept - doubt > TEXTURE_KEPT && agreement > SHADE_AGREEMENT) return -1;
+        if (kept - doubt > TEXTURE_KEPT && agreement > SHADOW_AGREEMENT) return -1;
         return Number(kept + doubt < TEXTURE_GONE || open < MOST_OPEN);
       },
     );
@@ -120,7 +107,7 @@ export function findShadows(
       patches,
       [votes.address, frame, background],
       noise,
-      ({ agreement }) => -Number(agreement > SHADOW_AGREEMENT),
+      ({ agreement, chance }) => -Number(agreement - chance > SHADOW_AGREEMENT),
     );
     paintRegions(heap, patches, 0, (patch) => verdicts[patch] === 0);
     return verdicts.includes(-1);

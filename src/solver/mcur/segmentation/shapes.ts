@@ -3,7 +3,6 @@ import { findRegions, type Mask, paintRegions, sumOverRegions } from '../../regi
 import { boxExceeds, close, dilate, squareArea } from '../image/morphology.js';
 import { clamp } from '../statistics.js';
 import { FULL_VOTES } from './shade.js';
-
 import { DENSE, HOLE_VOTES, RADII_PER_SIDE } from './tuning.js';
 
 /** A part of an object that matches the background still differs a little. A real gap, under an arm, does not. */

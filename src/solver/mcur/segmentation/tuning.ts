@@ -1,7 +1,7 @@
 // How objects are told from the background. Levels run from 0 to 255, and `--threshold` multiplies every threshold.
 
 /** Margins, as multiples of a pixel's noise. */
-export const LUMA_MARGIN = 2.5;
+export const LUMA_MARGIN = 2.2;
 export const CHROMA_MARGIN = 2;
 /** Halving a picture would halve white noise, but codecs and lenses leave little that is white. */
 export const NOISE_LEFT_BY_HALVING = 0.75;
@@ -43,11 +43,13 @@ export const DEEPEST_SHADE = 0.5;
 export const DEEPEST_SHADOW = 0.82;
 /** Shade differs from the background by less than this share of what casts it does. */
 export const SHADE_OF_CASTER = 0.3;
-/** The share of the ground's texture that proves such a shadow, and the rim, in working pixels, that goes with it. */
-export const SHADOW_AGREEMENT = 0.12;
-export const SHADE_AGREEMENT = 0.12;
+/** How much more often slopes must go the ground's way than against it to prove shade. */
+export const SHADOW_AGREEMENT = 0.15;
+/** A deep shadow must also beat chance by so many standard errors. Neighbouring slopes are far from independent. */
 export const CHANCE = 6;
+/** Working pixels: the rim that goes with a shadow, and the smallest patch that is worth a verdict. */
 export const SHADOW_RIM = 2;
+export const SMALLEST_PATCH = 4;
 /** Ground with a smaller mean squared difference than this, in levels², has no texture to go by. */
 export const LEAST_TEXTURE = 6;
 /** Shares of the ground's texture that prove shade, and that prove an object. */
@@ -69,14 +71,14 @@ export const HOLE_VOTES = 0.25;
 export const CLEARER = 1.6;
 export const MARGIN_IN_OUTLINE = 0.8;
 /** Failing that, this share of its pixels must have levels that nothing near them in the background has. */
-export const NOVEL_SHARE = 0.22;
+export const NOVEL_SHARE = 0.28;
 /** That holds only while the log gains are within this of their mean, on average. */
 export const UNEVEN_LIGHT = 0.06;
 /** Beyond this share of the picture, the number of such pixels need only grow with the root of the area. */
 export const LARGE = 0.003;
 /** A blob whose slopes go the background's way this much more often than against it is that background in other light. */
 export const RELIT = 0.25;
-/** It must also be this sharp, as a share of the blob's mean difference. Light fades out. */
+/** An outline must also be this sharp, as a share of the blob's mean difference. Light fades out. */
 export const SHARPNESS = 0.35;
 /** Frames that a small blob must last if it is bright, as rain and snow are, or faint. */
 export const LASTING_FRAMES = 3;
