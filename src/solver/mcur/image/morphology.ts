@@ -25,7 +25,7 @@ export function dilate(heap: Heap, mask: Mask, radius: number): Mask {
   return boxExceeds(heap, mask, 1, radius, 0);
 }
 
-function erode(heap: Heap, mask: Mask, radius: number): Mask {
+export function erode(heap: Heap, mask: Mask, radius: number): Mask {
   return boxExceeds(heap, mask, 1, radius, squareArea(radius) - 1);
 }
 

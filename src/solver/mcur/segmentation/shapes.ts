@@ -1,6 +1,6 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { findRegions, type Mask, paintRegions, sumOverRegions } from '../../regions.js';
-import { boxExceeds, close, dilate, squareArea } from '../image/morphology.js';
+import { boxExceeds, close, dilate, erode, squareArea } from '../image/morphology.js';
 import { clamp } from '../statistics.js';
 import { FULL_VOTES } from './shade.js';
 import { DENSE, HOLE_VOTES, RADII_PER_SIDE } from './tuning.js';
@@ -32,5 +32,7 @@ export function findShapes(heap: Heap, votes: Mask, strength: number): { core: M
   const dense = boxExceeds(heap, votes, FULL_VOTES, radius, Math.floor(share * FULL_VOTES * squareArea(radius)));
   const core = close(heap, dense, radius);
   fillHoles(heap, core, votes.address);
-  return { core, near: dilate(heap, core, Math.ceil(radius / 2)) };
+  // The pixel just outside an outline has votes from the edge, and joins a core if a lower share is enough.
+  const overreaches = share * (2 * radius + 1) < radius + 1;
+  return { core: overreaches ? erode(heap, core, 1) : core, near: dilate(heap, core, Math.ceil(radius / 2)) };
 }
