@@ -1,11 +1,12 @@
 // Judges blobs by what they do over time. An object has an outline of its own, or arrives from somewhere. Leaves,
 // glints and a burnt-in clock do neither, and rain does not last.
-import { type Point, type Pose, project, type Size } from '../image/pose.js';
+import { type Pose, project, type Size } from '../image/pose.js';
 import type { Blob } from './blobs.js';
 import * as tuning from './tuning.js';
 
-/** Its box is in the scene's coordinates. */
-interface Link extends Blob {
+interface Link {
+  /** Its box is in the scene's coordinates. */
+  blob: Blob;
   /** The same thing a frame earlier, while that is in the block. */
   parent?: Link;
   /** Where its course began, and the length of that course. */
@@ -21,7 +22,10 @@ interface Link extends Blob {
   vouches: boolean;
 }
 
-const centreOf = ({ left, top, right, bottom }: Blob): Point => [(left + right) / 2, (top + bottom) / 2];
+const centreX = (blob: Blob): number => (blob.left + blob.right) / 2;
+const centreY = (blob: Blob): number => (blob.top + blob.bottom) / 2;
+const distance = (a: Blob, b: Blob): number => Math.sqrt((centreX(a) - centreX(b)) ** 2 + (centreY(a) - centreY(b)) ** 2);
+const isWithin = (first: number, second: number, ratio: number): boolean => first <= ratio * second + 2;
 
 function overlapOf(a: Blob, b: Blob): number {
   const across = Math.min(a.right, b.right) - Math.max(a.left, b.left) + 1;
@@ -33,24 +37,21 @@ const mayBeGrain = ({ contrast, brighter }: Blob): boolean =>
   contrast < tuning.FAINT && Math.abs(brighter) < tuning.GRAIN.oneSided * contrast;
 
 /** Whether `blob` can be what `earlier` has become. A patch of colour gains contrast when it meets others. */
-function isAlike(blob: Blob, earlier: Link): boolean {
-  const isWithin = (first: number, second: number, ratio: number): boolean => first <= ratio * second + 2;
-  const isDoubtful = !earlier.hasTravelled && (mayBeGrain(blob) || mayBeGrain(earlier));
+function isAlike(blob: Blob, { blob: earlier, hasTravelled }: Link): boolean {
+  const isDoubtful = !hasTravelled && (mayBeGrain(blob) || mayBeGrain(earlier));
   if (isDoubtful && overlapOf(blob, earlier) < tuning.GRAIN.overlap * overlapOf(blob, blob)) return false;
   const growth = isDoubtful ? tuning.GRAIN.growth : tuning.MOST_GROWTH;
   return (
     isWithin(blob.area, earlier.area, growth) &&
     isWithin(earlier.area, blob.area, growth) &&
     isWithin(earlier.contrast, blob.contrast, tuning.MOST_FADING) &&
-    ((earlier.hasTravelled && mayBeGrain(earlier)) || isWithin(blob.contrast, earlier.contrast, tuning.MOST_FADING))
+    ((hasTravelled && mayBeGrain(earlier)) || isWithin(blob.contrast, earlier.contrast, tuning.MOST_FADING))
   );
 }
 
-/** How far both ends of a box have gone the same way, along each axis. A blob that only grows has gone nowhere. */
-function travelOf(from: Blob, to: Blob): Point {
-  const both = (first: number, second: number): number =>
-    first * second > 0 ? Math.min(Math.abs(first), Math.abs(second)) : 0;
-  return [both(to.left - from.left, to.right - from.right), both(to.top - from.top, to.bottom - from.bottom)];
+/** How far a box has gone, from the moves of its two ends. A blob that only grows has gone nowhere. */
+function travelOf(first: number, second: number): number {
+  return first * second > 0 ? Math.min(Math.abs(first), Math.abs(second)) : 0;
 }
 
 function inScene(blob: Blob, toScene?: Pose): Blob {
@@ -89,21 +90,25 @@ export class Persistence {
   private link(blobs: Blob[]): Link[] {
     const [last] = this.recent;
     // Blobs come from the top down, but a moving camera may have turned them.
-    const byTop = last.toSorted((a, b) => a.top - b.top);
-    const specks = this.recent.map((links) => links.filter((link) => this.isSmall(link)));
+    const byTop = last.toSorted((a, b) => a.blob.top - b.blob.top);
+    const specks = this.recent.map((links) => links.filter(({ blob }) => this.isSmall(blob)));
     const strongest = blobs.reduce((most, { contrast }) => Math.max(most, contrast), 0);
     const slight = Math.min(tuning.FAINT, tuning.SLIGHT_SHARE * strongest);
     const links = blobs.map((blob) => {
-      let [best, most, isPart] = [undefined as Link | undefined, 0, false];
-      for (const other of byTop) {
-        if (other.top > blob.bottom) break;
-        const overlap = overlapOf(blob, other);
+      let best: Link | undefined;
+      let most = 0;
+      let isPart = false;
+      for (let at = 0; at < byTop.length && byTop[at].blob.top <= blob.bottom; at++) {
+        const other = byTop[at];
+        const overlap = other.blob.bottom < blob.top ? 0 : overlapOf(blob, other.blob);
         if (overlap === 0) continue;
-        isPart ||= other.hasTravelled && other.area > blob.area;
-        if (overlap > most && isAlike(blob, other)) [best, most] = [other, overlap];
+        isPart ||= other.hasTravelled && other.blob.area > blob.area;
+        if (overlap <= most || !isAlike(blob, other)) continue;
+        best = other;
+        most = overlap;
       }
-      const leap =
-        !best && this.isSmall(blob) && specks[0].length <= tuning.MOST_SPECKS ? this.findLeap(blob, specks) : undefined;
+      const mayLeap = !best && this.isSmall(blob) && !mayBeGrain(blob) && specks[0].length <= tuning.MOST_SPECKS;
+      const leap = mayLeap ? this.findLeap(blob, specks[0], specks[1]) : undefined;
       const link = this.extend(blob, best ?? leap, leap !== undefined, slight);
       link.isObject ||= isPart && !this.isSmall(blob) && blob.contrast >= slight;
       return link;
@@ -117,20 +122,25 @@ export class Persistence {
   }
 
   /** The speck of the last frame that lies midway between this one and a third, a frame before it. */
-  private findLeap(blob: Blob, [last, earlier]: Link[][]): Link | undefined {
-    const [x, y] = centreOf(blob);
+  private findLeap(blob: Blob, last: Link[], earlier: Link[]): Link | undefined {
+    const farthest = tuning.FARTHEST_LEAP * this.side;
     const isSame = (other: Link): boolean =>
-      isAlike(blob, other) && Math.abs(other.brighter - blob.brighter) < 0.4 * blob.contrast;
-    return last.find((middle) => {
-      const [midX, midY] = centreOf(middle);
-      const leap = Math.hypot(x - midX, y - midY);
-      if (leap > tuning.FARTHEST_LEAP * this.side || !isSame(middle)) return false;
-      const isInLine = ([firstX, firstY]: Point): boolean =>
-        Math.hypot(x - 2 * midX + firstX, y - 2 * midY + firstY) <= 1.5 + 0.15 * leap;
-      const first = earlier.find((other) => isSame(other) && isInLine(centreOf(other)));
-      if (first) middle.parent ??= first;
-      return first !== undefined;
-    });
+      Math.abs(other.blob.brighter - blob.brighter) < 0.4 * blob.contrast && isAlike(blob, other);
+    for (const middle of last) {
+      if (Math.abs(middle.blob.top - blob.top) > farthest) continue;
+      const leap = distance(blob, middle.blob);
+      if (leap > farthest || !isSame(middle)) continue;
+      const x = 2 * centreX(middle.blob) - centreX(blob);
+      const y = 2 * centreY(middle.blob) - centreY(blob);
+      const slack = (1.5 + 0.15 * leap) ** 2;
+      const first = earlier.find(
+        (other) => (centreX(other.blob) - x) ** 2 + (centreY(other.blob) - y) ** 2 <= slack && isSame(other),
+      );
+      if (!first) continue;
+      middle.parent ??= first;
+      return middle;
+    }
+    return undefined;
   }
 
   /** A blob with less contrast than `slight` counts only once it has travelled. */
@@ -140,23 +150,37 @@ export class Persistence {
     const evidence = parent
       ? parent.evidence + (blob.distinctness - parent.evidence) / Math.min(age, 8)
       : blob.distinctness;
-    const [[x, y], [lastX, lastY]] = [centreOf(blob), centreOf(parent ?? blob)];
-    let [origin, way] = [parent?.origin ?? blob, (parent?.way ?? 0) + Math.hypot(x - lastX, y - lastY)];
-    const [across, down] = travelOf(origin, blob);
-    const isFar = (travel: number, length: number): boolean =>
-      travel > Math.max(tuning.TRAVEL.side * side, tuning.TRAVEL.own * length);
-    const isAway = isFar(across, blob.right - blob.left) || isFar(down, blob.bottom - blob.top);
-    const isStraight = Math.hypot(across, down) > tuning.STRAIGHTNESS * way;
+    const origin = parent?.origin ?? blob;
+    const way = parent ? parent.way + distance(blob, parent.blob) : 0;
+    const across = travelOf(blob.left - origin.left, blob.right - origin.right);
+    const down = travelOf(blob.top - origin.top, blob.bottom - origin.bottom);
+    const far = tuning.TRAVEL.side * side;
+    const isAway =
+      across > Math.max(far, tuning.TRAVEL.own * (blob.right - blob.left)) ||
+      down > Math.max(far, tuning.TRAVEL.own * (blob.bottom - blob.top));
     const hasMoved =
       Boolean(parent?.hasMoved) || (Math.max(across, down) >= tuning.PATCH.moved && age >= tuning.PATCH.frames);
-    const hasTravelled = Boolean(parent?.hasTravelled) || (isAway && isStraight && age > tuning.LASTING_FRAMES);
-    // What has wandered for long starts a new course.
-    if (way > 4 * Math.max(tuning.TRAVEL.side * side, Math.sqrt(blob.area))) [origin, way] = [blob, 0];
+    const hasTravelled =
+      Boolean(parent?.hasTravelled) ||
+      (isAway && age > tuning.LASTING_FRAMES && Math.hypot(across, down) > tuning.STRAIGHTNESS * way);
 
     const mayBeWeather = this.isSmall(blob) && (blob.brighter > 0 || blob.contrast < tuning.FAINT);
     const isProven = (!mayBeWeather || age >= tuning.LASTING_FRAMES) && (!blob.mayBePatch || hasMoved);
     const isDistinct = evidence > 1 && blob.contrast >= slight && isProven;
     const isObject = hasTravelled || (!mayBeGrain(blob) && (isDistinct || blob.area > tuning.HUGE * side * side));
-    return { ...blob, parent, origin, way, age, evidence, hasMoved, hasTravelled, isObject, vouches: isObject };
+    // What has wandered for long starts a new course.
+    const goesOn = way <= 4 * Math.max(far, Math.sqrt(blob.area));
+    return {
+      blob,
+      parent,
+      origin: goesOn ? origin : blob,
+      way: goesOn ? way : 0,
+      age,
+      evidence,
+      hasMoved,
+      hasTravelled,
+      isObject,
+      vouches: isObject,
+    };
   }
 }
