@@ -15,8 +15,6 @@ export interface FrameSource {
   readonly fps: number;
   /** How many frames are likely to come. Containers lie, so it is a hint for progress and early refusals. */
   readonly expectedFrames?: number;
-  /** Set where the whole video is being decoded into a file, so that it needs no reading ahead to keep that going. */
-  readonly cached?: boolean;
   /**
    * Fills `into`, a view of `frameBytes(format)` bytes of the workspace's memory, with the next frame.
    * Gives undefined after the last. One call at a time.

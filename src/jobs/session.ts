@@ -138,7 +138,7 @@ export class Session {
   }
 
   private counted(source: VideoInput, first = 0, stride = 1): FrameSource {
-    const { format, fps, expectedFrames, cached } = source;
+    const { format, fps, expectedFrames } = source;
     let count = first + 1 - stride;
     const read: FrameSource['read'] = async (into) => {
       const stamp = await unlessStopped(() => source.read(into), this.plan.stop);
@@ -147,7 +147,7 @@ export class Session {
       return stamp;
     };
     const close = (): Promise<void> => source.close().finally(() => this.opened.delete(source));
-    return { format, fps, expectedFrames, cached, read, close };
+    return { format, fps, expectedFrames, read, close };
   }
 
   private reportProgress(): void {

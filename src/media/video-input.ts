@@ -36,7 +36,6 @@ export class VideoInput implements FrameSource {
   readonly format: FrameFormat;
   readonly fps: number;
   readonly expectedFrames?: number;
-  readonly cached?: boolean;
   /** See `RawSource`. */
   readonly isLong?: boolean;
   /** False for a pipe. */
@@ -79,7 +78,6 @@ export class VideoInput implements FrameSource {
     const size = scaledSize(facts.name, unscaled, selection.scale);
     this.name = facts.name;
     this.rereadable = facts.rereadable;
-    this.cached = source.cached;
     this.isLong = source.isLong;
     this.format = { ...unscaled, ...size };
     this.sourceSize = { width, height };

@@ -33,8 +33,7 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
   const objects = analysis && new ObjectStage(analysis, job, fps);
   const stages: Stage<Frame, FrameResult> = objects ? new Chain(separator.stages).add(objects) : separator.stages;
   const pool = new FramePool(job.workspace.heap, format, separator.attachmentBytes);
-  // A decoder that writes to a cache needs no reader to keep it going.
-  const input = new ReadAhead(source, pool, source.cached ? 0 : separator.readAhead);
+  const input = new ReadAhead(source, pool, separator.readAhead);
   const inFlight: Frame[] = [];
 
   async function deliver(batches: AsyncIterable<FrameResult[]>): Promise<void> {

@@ -149,7 +149,6 @@ async function play(recording: Recording, input: DecoderInput, context: MediaCon
 
   return {
     format,
-    cached: true,
     isHdr: log.stream.isHdr,
     log,
     stream: nut.stream,

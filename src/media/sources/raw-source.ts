@@ -38,8 +38,6 @@ export interface RawSource {
   /** For joined inputs, those that have been reached. */
   parts?: Part[];
   firstFileNumber?: number;
-  /** See `FrameSource`. */
-  cached?: boolean;
   /** Set for a coded video with times: whether no machine would keep it decoded. A `spacing` pays only there. */
   isLong?: boolean;
   /** Frames that the selection leaves out may be missing. A frame need not be loaded. */

@@ -21,7 +21,7 @@ const VIEW_SHARE = 0.1;
 export interface Plan {
   /** Frames worked on at once. */
   batchSize: number;
-  /** Frames to read meanwhile, so that a decoder on a pipe keeps going. */
+  /** Frames to read meanwhile, so that the decoder and the other threads keep going. */
   readAhead: number;
   /** Whether cuts and sudden changes of light may end a window. */
   cuts: boolean;
@@ -65,14 +65,14 @@ export function planRun(job: SolveJob, grid: Grid): Plan {
     whole ?? Math.floor(clamp(Math.min(affordable / 4, absorbFrames / 3), SHORTEST_WINDOW, LONGEST_WINDOW));
   const overlap = whole === undefined && !live ? Math.floor(window / 8) : 0;
   const cutDelay = whole === undefined && !live ? Math.min(SETTLED.changed + 2, Math.floor(affordable / 8)) : 0;
-  const readAhead = live ? 1 : Math.min(LONGEST_WINDOW / 2, Math.floor(affordable / 8));
+  const readAhead = live ? 1 : Math.min(LONGEST_WINDOW, Math.floor(affordable / 8));
   const maySample = job.sample !== undefined && whole === undefined && !live;
   const wished = Math.ceil(clamp(4 * absorbFrames, LONGEST_WINDOW, maySample ? FILE_HORIZON : PIPE_HORIZON));
   const mostSpare = maySample ? 2 * MOST_SAMPLES : PIPE_HORIZON;
   const spare = clamp(affordable - window - cutDelay - readAhead - batchSize, 4, mostSpare);
   const holdable = window - overlap + spare;
   const samplesAhead = maySample && Math.min(wished, job.expectedFrames ?? Infinity) > Math.min(holdable, mostSpare);
-  const ampleFrames = 2 * (whole ?? LONGEST_WINDOW) + LARGEST_BATCH + mostSpare;
+  const ampleFrames = (whole ?? LONGEST_WINDOW) + 2 * LONGEST_WINDOW + LARGEST_BATCH + mostSpare;
   return {
     batchSize: live ? 1 : batchSize,
     readAhead,

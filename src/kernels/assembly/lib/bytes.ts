@@ -47,3 +47,8 @@ export function addLanes(sums: v128): i32 {
 export function halveBytes(value: v128): v128 {
   return i8x16.avgr_u(value, i8x16.splat(0));
 }
+
+/** 255 in the first `count` lanes. */
+export function firstBytes(count: i32): v128 {
+  return i8x16.gt_s(i8x16.splat(<i8>min(count, 16)), i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+}

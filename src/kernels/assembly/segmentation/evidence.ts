@@ -67,13 +67,16 @@ export function chromaVotes(
 }
 
 /**
- * Adds up three kinds of vote. Level: d = |frame − background|, T = noise + floor + margin + levelShare · background. Edge:
- * d = half the residual's central differences across and down, summed, T = noise + edgeFloor + margin / 2 + an eighth of the
- * background's own. Colour: `colour`, at half size, if not 0. Neighbours are taken in memory order, and rows beyond
- * the top and bottom are the row itself.
+ * Adds up three kinds of vote.
+ * - Level: d = |frame − background|, and T = noise + floor + margin + levelShare · background.
+ * - Colour: `colour`, at half size, if not 0.
+ * - Edge: d = half the residual's central differences across and down, summed, and T = noise + edgeFloor + margin / 2
+ *   + an eighth of the background's own. Neighbours are taken in memory order, and rows beyond the top and bottom are
+ *   the row itself. Sixteen pixels with no other vote get none, which spares most of the work.
  *
- * A pixel that is darker by less than darkShare · background, with at most one vote each from edge and colour, may
- * be in shade. It has its level's T raised by shadeShare · background, and is 255 in `shade` if d exceeds the plain T.
+ * A pixel that `isDim`, with at most one vote each from edge and colour, may be in shade. It has its level's T raised
+ * by shadeShare · background, and is 255 in `shade` if d exceeds the plain T. Any other that is darker by more than T
+ * and less than deepShare · background, without new edges or colour, is 255 in `deepShade`.
  */
 export function pixelVotes(
   frame: usize,
@@ -96,6 +99,9 @@ export function pixelVotes(
   deepShade: usize,
 ): void {
   const zero = i8x16.splat(0);
+  memory.fill(votes, 0, width * height);
+  memory.fill(shade, 0, width * height);
+  memory.fill(deepShade, 0, width * height);
   for (let y = 0; y < height; y++) {
     const down = y == 0 || y == height - 1 ? 0 : width;
     const across = down ? 1 : 0;
@@ -110,6 +116,9 @@ export function pixelVotes(
         i8x16.add_sat_u(margin, i8x16.splat(<u8>min(255, noise + scaled(floor, scale)))),
         scaleBytes(expected, i16x8.splat(<i16>scaled(levelShare, scale))),
       );
+      const colourVotes = colour ? doubleLowBytes(v128.load(colour + (y >> 1) * ((width + 1) >> 1) + (x >> 1))) : zero;
+      const unchanged = i8x16.bitmask(i8x16.eq(v128.or(i8x16.sub_sat_u(change, halveBytes(plain)), colourVotes), zero));
+      if (ctz(~unchanged) >= min(16, width - x)) continue;
 
       const edge = i8x16.add_sat_u(
         residualStep(frame, background, at, across),
@@ -122,7 +131,6 @@ export function pixelVotes(
       const edgeMargin = i8x16.avgr_u(margin, halveBytes(texture));
       const edgeLimit = i8x16.add_sat_u(edgeMargin, i8x16.splat(<u8>min(255, noise + scaled(edgeFloor, scale))));
       const edgeVotes = votesFor(edge, edgeLimit);
-      const colourVotes = colour ? doubleLowBytes(v128.load(colour + (y >> 1) * ((width + 1) >> 1) + (x >> 1))) : zero;
 
       const isQuiet = i8x16.gt_s(i8x16.splat(2), i8x16.max_u(edgeVotes, colourVotes));
       const isDarker = exceeds(darker, plain);
@@ -142,11 +150,11 @@ export function pixelVotes(
 
 /**
  * The final mask, with d and T as for the level votes. A pixel is 255 where `core` is, where `near` is and d > T, and
- * where it stands out alone. That takes d > 2 · (T − noise − margin) + margin / 2, and a `pooled` difference, which is
- * in half levels, above pooledFloor + 3 · (margin − usualMargin, if positive). A pixel darker by less than darkShare ·
- * background must also be darker than both pixels three away, across or down, since shade is never that thin. Where
- * the floors are scaled down, nothing near casts shade, and those pixels are six away.
- * `core` and `near` are smaller by 2 to the `halvings` each way, with rows of `smallWidth`.
+ * where it stands out alone outside `shadows`. That takes d > 2 · (T − noise − margin) + margin / 2, and a `pooled`
+ * difference, in half levels, above pooledFloor + 3 · (margin − usualMargin, if positive) and, where the floors are
+ * scaled down, above the scaled `contrast`. A pixel that `isDim` must also be darker than both pixels three away,
+ * across or down, since shade is never that thin.
+ * `core`, `near` and `shadows` are smaller by 2 to the `halvings` each way, with rows of `smallWidth`.
  */
 export function outlineMask(
   frame: usize,

@@ -1,5 +1,6 @@
 // Pools a frame's difference from its background over a few pixels, which lifts what is faint out of the noise.
-import { absoluteDifference, exceeds, scaleBytes, storeUpTo } from '../lib/bytes';
+import { absoluteDifference, addLanes, exceeds, firstBytes, scaleBytes, storeUpTo } from '../lib/bytes';
+import { sumQuads } from '../lib/cells';
 
 function differenceAt(frame: usize, background: usize, at: i32): v128 {
   return i16x8.sub(v128.load8x8_u(frame + at), v128.load8x8_u(background + at));
@@ -45,13 +46,12 @@ export function poolDifferences(
 
 /** One byte for each square of 16 × 16 pixels, by rows: its largest. */
 export function squareMaxima(plane: usize, width: i32, height: i32, out: usize): void {
-  const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   for (let top = 0; top < height; top += 16) {
     const end = plane + min(top + 16, height) * width;
     for (let x = 0; x < width; x += 16, out++) {
       let most = i8x16.splat(0);
       for (let at = plane + top * width + x; at < end; at += width) most = i8x16.max_u(most, v128.load(at));
-      most = v128.and(most, i8x16.lt_s(lanes, i8x16.splat(<i8>min(16, width - x))));
+      most = v128.and(most, firstBytes(width - x));
       most = i8x16.max_u(most, i32x4.shuffle(most, most, 2, 3, 0, 1));
       most = i8x16.max_u(most, i64x2.shr_u(most, 32));
       most = i8x16.max_u(most, i64x2.shr_u(most, 16));
@@ -104,6 +104,13 @@ function addStep(frame: usize, background: usize, margins: usize, inside: i32, o
   v128.store(sums, i32x4.add(v128.load(sums), i32x4(seen, known, load<u8>(margins + inside), 1)));
 }
 
+/** `addStep` for those of the lanes in `inside` whose neighbour `step` away is not in the mask. */
+function addRimSteps(frame: usize, background: usize, margins: usize, mask: usize, at: i32, step: i32, inside: i32, sums: usize): void {
+  for (let rim = ~i8x16.bitmask(v128.load(mask + at + step)) & inside; rim; rim &= rim - 1) {
+    addStep(frame, background, margins, at + ctz(rim), at + ctz(rim) + 2 * step, sums);
+  }
+}
+
 /**
  * Eight integers for each region of `mask`, given as the runs of `labelRuns`, which start as zeros. Over the steps from
  * its rim to two pixels outside: the contrast in the frame, that in the background, the margins, and their number.
@@ -131,26 +138,26 @@ export function blobSums(
     if (end - y * width < width - 1) addStep(frame, background, margins, end - 1, end + 1, total);
     let novel = 0;
     let agreement = 0;
+    let brighter = i32x4.splat(0);
+    let darker = brighter;
     const down = y < 5 || y >= height - 5 ? 0 : width;
     for (let at = first; at < end; at += 16) {
       const inside = (1 << min(16, end - at)) - 1;
+      const seen = v128.and(v128.load(frame + at), firstBytes(end - at));
+      const known = v128.and(v128.load(background + at), firstBytes(end - at));
+      brighter = i32x4.add(brighter, sumQuads(i8x16.sub_sat_u(seen, known)));
+      darker = i32x4.add(darker, sumQuads(i8x16.sub_sat_u(known, seen)));
+      if (y > 1) addRimSteps(frame, background, margins, mask, at, -width, inside, total);
+      if (y < height - 2) addRimSteps(frame, background, margins, mask, at, width, inside, total);
       novel += popcnt(i8x16.bitmask(isNovel(frame, background, margins, at, down)) & inside);
       if (down)
         agreement +=
           agreeingSlopes(frame + at, background + at, 1, inside) +
           agreeingSlopes(frame + at, background + at, down, inside);
     }
-    let signed = 0;
-    let absolute = 0;
-    for (let at = first; at < end; at++) {
-      const difference = <i32>load<u8>(frame + at) - <i32>load<u8>(background + at);
-      signed += difference;
-      absolute += abs(difference);
-      if (y > 1 && !load<u8>(mask + at - width)) addStep(frame, background, margins, at, at - 2 * width, total);
-      if (y < height - 2 && !load<u8>(mask + at + width))
-        addStep(frame, background, margins, at, at + 2 * width, total);
-    }
-    v128.store(total, i32x4.add(v128.load(total, 16), i32x4(signed, absolute, novel, agreement)), 16);
+    const rise = addLanes(brighter);
+    const fall = addLanes(darker);
+    v128.store(total, i32x4.add(v128.load(total, 16), i32x4(rise - fall, rise + fall, novel, agreement)), 16);
   }
 }
 

@@ -1,10 +1,6 @@
 // Sums over the regions that `labelRuns` finds. Each region adds to the values at its index, which start as zeros.
-import { addLanes } from '../lib/bytes';
+import { addLanes, firstBytes } from '../lib/bytes';
 import { sumQuads } from '../lib/cells';
-
-function firstBytes(count: i32): v128 {
-  return i8x16.gt_s(i8x16.splat(<i8>min(count, 16)), i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
-}
 
 /** One integer a region: the sum of `plane` over it. */
 export function sumOverRegions(runs: usize, runCount: i32, plane: usize, width: i32, sums: usize): void {

@@ -14,7 +14,7 @@ export type Point = [x: number, y: number];
 export const STILL: Pose = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 
 export function isStill(pose: Pose): boolean {
-  return pose.every((value, at) => value === STILL[at]);
+  return pose === STILL || pose.every((value, at) => value === STILL[at]);
 }
 
 export function translation(x: number, y: number): Pose {
@@ -23,10 +23,9 @@ export function translation(x: number, y: number): Pose {
 
 /** `first`, and then each of the others. */
 export function inTurn(first: Pose, ...others: Pose[]): Pose {
-  return others.reduce(
-    (b, a) => STILL.map((_, at) => [0, 1, 2].reduce((sum, k) => sum + a[at - (at % 3) + k] * b[3 * k + (at % 3)], 0)),
-    first,
-  );
+  const entry = (a: Pose, b: Pose, row: number, column: number): number =>
+    0 + a[row] * b[column] + a[row + 1] * b[column + 3] + a[row + 2] * b[column + 6];
+  return others.reduce((b, a) => STILL.map((_, at) => entry(a, b, at - (at % 3), at % 3)), first);
 }
 
 export function invert([a, b, c, d, e, f, g, h, i]: Pose): Pose {

@@ -171,7 +171,7 @@ export function fitGroup(heap: Heap, places: TilePlace[], residuals: Residuals, 
     faces: allFaces,
     before,
     limits,
-  } = cleanGroup(heap, residuals, places.length * TILE_AREA, 2 * settings.iterations, most);
+  } = cleanGroup(heap, residuals, places.length * TILE_AREA, settings.iterations + tuning.EXTRA_ROUNDS, most);
   const rows = mapRows(heap, settings, patterns);
   return places.flatMap((place, index) =>
     heap.scope(() => {
@@ -195,7 +195,7 @@ export function fitGroup(heap: Heap, places: TilePlace[], residuals: Residuals, 
       clean(heap, fit, own, wide.byteOffset, 0);
       const sizes = clean(heap, fit, own, wide.byteOffset, 0);
       if (sumOf(sizes) / TILE_AREA > tuning.MOST_LEFT * usual) return [];
-      return { slices, margins: new Uint8Array(Uint8ClampedArray.from(sizes, (size) => tuning.MARGIN * size).buffer) };
+      return { slices, margins: new Uint8Array(new Uint8ClampedArray(sizes.map((size) => tuning.MARGIN * size)).buffer) };
     }),
   );
 }

@@ -36,6 +36,8 @@ export const OBJECT_RIM = 4;
 export const FRAMES_PER_PATTERN = 7;
 /** A pattern's mean fourth power over its squared mean square: 1.5 for a wave, 3 for noise, more for a brief event. */
 export const MOST_PEAKED = 3;
+/** Rounds of cleaning beyond `--iterations`, since the first has only the strongest patterns. */
+export const EXTRA_ROUNDS = 1;
 /** A pixel's residual is clipped at these levels plus so many times its mean size, and ignored at so many limits. */
 export const LIMIT = { floor: 1.5, factor: 2, cutOff: 2.5 };
 /** A tile is kept if its fit leaves less than this share of its residual. Ripples that never repeat leave more. */

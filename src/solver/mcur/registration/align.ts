@@ -49,6 +49,8 @@ export interface Expectation {
   mayRest: boolean;
   /** The camera may be far from the guess. */
   mayJump: boolean;
+  /** Pixels of the frame. A smaller move need not be measured. */
+  negligible?: number;
 }
 
 export interface Alignment {
@@ -139,14 +141,19 @@ type Refined = Alignment & { matches: Match[] };
 
 function refine(heap: Heap, marks: Landmarks, plane: Planes, start: Pose, tolerance = tuning.IN_PLACE): Refined {
   let pose = start;
+  let lastMove = Infinity;
   for (let steps = 1; ; steps++) {
     const matches = matchPatches(heap, marks, plane, pose);
     const isHopeless =
       matches.filter(({ correlation }) => correlation > tuning.MATCHED / 2).length < tuning.FEWEST_PATCHES;
     if (isHopeless) return { pose, visible: matches.length, agreeing: 0, matches };
-    const step = fitHomography(matches, marks.plane);
+    const step = fitHomography(heap, matches, marks.plane);
     pose = inTurn(step, pose);
-    if (steps === tuning.MOST_STEPS || poseDistance(step, STILL, marks.plane) < tuning.CONVERGED) {
+    const move = poseDistance(step, STILL, marks.plane);
+    // Small steps that no longer shrink are chasing leaves.
+    const hasStalled = move < tuning.STALLED.move && move > tuning.STALLED.share * lastMove;
+    lastMove = move;
+    if (steps === tuning.MOST_STEPS || move < tuning.CONVERGED || hasStalled) {
       return { pose, visible: matches.length, agreeing: countInPlace(matches, tolerance), matches };
     }
   }
@@ -191,9 +198,9 @@ function spreadOf(matches: Match[]): number {
   return Math.sqrt(mean(({ x, y }) => x * x + y * y) - mean(({ x }) => x) ** 2 - mean(({ y }) => y) ** 2);
 }
 
-function standsStill(matches: Match[], halvings: number): boolean {
+function standsStill(matches: Match[], negligible: number): boolean {
   // An edge shows only the part of a move that crosses it, and a thumbnail shows no move under about 1/20 pixel.
-  const limit = Math.max(0.05, (0.3 * tuning.NEGLIGIBLE) / 2 ** halvings);
+  const limit = Math.max(0.05, 0.3 * negligible);
   const [across, down] = byDirection(matches);
   const rests = (group: Match[], fewest: number): boolean => {
     const matched = countInPlace(group, Infinity);
@@ -227,12 +234,12 @@ export function align(
   reference: Reference,
   target: Target,
   guess: Pose,
-  { mayRest, mayJump }: Expectation,
+  { mayRest, mayJump, negligible = tuning.NEGLIGIBLE }: Expectation,
 ): Alignment {
   const plane = brightPlane(target.thumbnail);
   const resting = mayRest ? matchPatches(heap, reference.coarse, plane, STILL) : [];
   const atRest = { pose: mayRest ? STILL : guess, visible: resting.length, agreeing: countInPlace(resting) };
-  if (reference.coarse.corners.length < tuning.FEWEST_PATCHES || standsStill(resting, grid.halvings)) return atRest;
+  if (reference.coarse.corners.length < tuning.FEWEST_PATCHES || standsStill(resting, negligible / 2 ** grid.halvings)) return atRest;
 
   // Too few patches are seen to show a small move.
   if (!mayJump && countInPlace(resting, Infinity) < tuning.LEAST_SHARE * resting.length) return atRest;

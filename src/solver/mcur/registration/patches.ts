@@ -137,11 +137,9 @@ export function matchPatches(heap: Heap, marks: Landmarks, other: Planes, pose: 
   return matches;
 }
 
-/** How far a patch is out of place after a move of (dx, dy), as far as its texture can tell. */
-export function misplacement(match: Match, dx = 0, dy = 0): number {
-  const x = match.dx - dx;
-  const y = match.dy - dy;
-  return Math.sqrt(Math.max(0, match.xx * x * x + 2 * match.xy * x * y + match.yy * y * y));
+/** How far a patch is out of place, as far as its texture can tell. */
+export function misplacement({ dx, dy, xx, xy, yy }: Match): number {
+  return Math.sqrt(Math.max(0, xx * dx * dx + 2 * xy * dx * dy + yy * dy * dy));
 }
 
 /** The patches that would show a move across, and those that would show one down. A road's edges see only one. */

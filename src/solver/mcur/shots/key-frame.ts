@@ -66,7 +66,9 @@ export class KeyFrame {
     if (this.hasOtherMode(frame)) return { clarity: 0, share: 0, hasOtherMode: true };
     // A scene that has no fixed texture, or stays covered, would cost a wide search in every frame.
     const mayJump = this.misses < tuning.PATIENCE || this.misses % tuning.PATIENCE === 0;
-    const { pose, agreeing, visible } = align(heap, grid, reference, frame, guess, { mayRest, mayJump });
+    // Registration measures small moves later, on all threads.
+    const negligible = tuning.UNNOTICED;
+    const { pose, agreeing, visible } = align(heap, grid, reference, frame, guess, { mayRest, mayJump, negligible });
     const expected = Math.min(visible, this.usual || visible / 2);
     const found = agreeing >= Math.max(Math.min(FEWEST_PATCHES, visible / 2), tuning.LOST_SHARE * expected, 1);
     this.misses = found && !(isStill(pose) && agreeing < tuning.KEY_WORN * visible) ? 0 : this.misses + 1;
