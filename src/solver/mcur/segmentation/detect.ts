@@ -88,7 +88,12 @@ export function detect(heap: Heap, scene: Scene, sample: LitSample, settings: Ma
     ...([core.address, near.address, shadows.address, core.width, halvings, mask.address] as const),
   );
   if (settings.roi !== undefined) kernels.keepWhere(mask.address, settings.roi, width * height);
-  const isLightEven = unevenness(heap, grid, sample.logGains, {}) < tuning.UNEVEN_LIGHT;
-  const minArea = settings.minArea ?? tuning.LEAST_AREA;
-  return findBlobs(heap, mask, [frame, expected.full, full.address], { minArea, isLightEven, noiseReach: pooledFloor / 2 });
+  return findBlobs(heap, mask, settings.minArea ?? tuning.LEAST_AREA, {
+    frame,
+    expected: expected.full,
+    margins: full.address,
+    colour: colour && { votes: planesAt(colour, colourVotes), halvings: halvings + 1 },
+    isLightEven: unevenness(heap, grid, sample.logGains, {}) < tuning.UNEVEN_LIGHT,
+    noiseReach: pooledFloor / 2,
+  });
 }

@@ -25,28 +25,15 @@ interface Link {
 const centreX = (blob: Blob): number => (blob.left + blob.right) / 2;
 const centreY = (blob: Blob): number => (blob.top + blob.bottom) / 2;
 const distance = (a: Blob, b: Blob): number => Math.sqrt((centreX(a) - centreX(b)) ** 2 + (centreY(a) - centreY(b)) ** 2);
-const isWithin = (first: number, second: number, ratio: number): boolean => first <= ratio * second + 2;
+const isNear = (a: number, b: number, ratio: number): boolean => a <= ratio * b + 2 && b <= ratio * a + 2;
 
 function overlapOf(a: Blob, b: Blob): number {
   const across = Math.min(a.right, b.right) - Math.max(a.left, b.left) + 1;
   return across <= 0 ? 0 : across * Math.max(0, Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) + 1);
 }
 
-/** Grain differs faintly, and as much one way as the other. So does a thing that differs in colour alone. */
-const mayBeGrain = ({ contrast, brighter }: Blob): boolean =>
-  contrast < tuning.FAINT && Math.abs(brighter) < tuning.GRAIN.oneSided * contrast;
-
-/** Whether `blob` can be what `earlier` has become. A patch of colour gains contrast when it meets others. */
-function isAlike(blob: Blob, { blob: earlier, hasTravelled }: Link): boolean {
-  const isDoubtful = !hasTravelled && (mayBeGrain(blob) || mayBeGrain(earlier));
-  if (isDoubtful && overlapOf(blob, earlier) < tuning.GRAIN.overlap * overlapOf(blob, blob)) return false;
-  const growth = isDoubtful ? tuning.GRAIN.growth : tuning.MOST_GROWTH;
-  return (
-    isWithin(blob.area, earlier.area, growth) &&
-    isWithin(earlier.area, blob.area, growth) &&
-    isWithin(earlier.contrast, blob.contrast, tuning.MOST_FADING) &&
-    ((hasTravelled && mayBeGrain(earlier)) || isWithin(blob.contrast, earlier.contrast, tuning.MOST_FADING))
-  );
+function isAlike(a: Blob, b: Blob): boolean {
+  return isNear(a.area, b.area, tuning.MOST_GROWTH) && isNear(a.contrast, b.contrast, tuning.MOST_FADING);
 }
 
 /** How far a box has gone, from the moves of its two ends. A blob that only grows has gone nowhere. */
@@ -103,11 +90,11 @@ export class Persistence {
         const overlap = other.blob.bottom < blob.top ? 0 : overlapOf(blob, other.blob);
         if (overlap === 0) continue;
         isPart ||= other.hasTravelled && other.blob.area > blob.area;
-        if (overlap <= most || !isAlike(blob, other)) continue;
+        if (overlap <= most || !isAlike(blob, other.blob)) continue;
         best = other;
         most = overlap;
       }
-      const mayLeap = !best && this.isSmall(blob) && !mayBeGrain(blob) && specks[0].length <= tuning.MOST_SPECKS;
+      const mayLeap = !best && this.isSmall(blob) && specks[0].length <= tuning.MOST_SPECKS;
       const leap = mayLeap ? this.findLeap(blob, specks[0], specks[1]) : undefined;
       const link = this.extend(blob, best ?? leap, leap !== undefined, slight);
       link.isObject ||= isPart && !this.isSmall(blob) && blob.contrast >= slight;
@@ -125,7 +112,7 @@ export class Persistence {
   private findLeap(blob: Blob, last: Link[], earlier: Link[]): Link | undefined {
     const farthest = tuning.FARTHEST_LEAP * this.side;
     const isSame = (other: Link): boolean =>
-      Math.abs(other.blob.brighter - blob.brighter) < 0.4 * blob.contrast && isAlike(blob, other);
+      Math.abs(other.blob.brighter - blob.brighter) < 0.4 * blob.contrast && isAlike(blob, other.blob);
     for (const middle of last) {
       if (Math.abs(middle.blob.top - blob.top) > farthest) continue;
       const leap = distance(blob, middle.blob);
@@ -166,8 +153,8 @@ export class Persistence {
 
     const mayBeWeather = this.isSmall(blob) && (blob.brighter > 0 || blob.contrast < tuning.FAINT);
     const isProven = (!mayBeWeather || age >= tuning.LASTING_FRAMES) && (!blob.mayBePatch || hasMoved);
-    const isDistinct = evidence > 1 && blob.contrast >= slight && isProven;
-    const isObject = hasTravelled || (!mayBeGrain(blob) && (isDistinct || blob.area > tuning.HUGE * side * side));
+    const isDistinct = evidence > 1 && (blob.contrast >= slight || blob.isColoured) && isProven;
+    const isObject = hasTravelled || isDistinct || blob.area > tuning.HUGE * side * side;
     // What has wandered for long starts a new course.
     const goesOn = way <= 4 * Math.max(far, Math.sqrt(blob.area));
     return {

@@ -91,10 +91,10 @@ export const FAINT = 20;
  */
 export const PATCH = { levels: 25, overNoise: 3, frames: 6, moved: 2 };
 /**
- * A faint blob whose mean difference is below this share of its contrast must travel. Meanwhile it may grow by this
- * much in a frame, and must keep this share of its box.
+ * Such a blob, or a faint one whose mean difference is below `oneSided` of its contrast, is grain unless the share
+ * `novel` of its levels are new there. A blob whose pixels have these votes from colour, on average, is neither.
  */
-export const GRAIN = { oneSided: 0.5, growth: 1.2, overlap: 0.5 };
+export const GRAIN = { oneSided: 0.5, novel: 0.25, colourVotes: 1.5 };
 /** A faint blob with less than this share of the frame's strongest is most likely what a codec has left of that. */
 export const SLIGHT_SHARE = 0.55;
 /** The share of a step in the light from cell to cell that a pixel there may be off by, and the least that counts. */
