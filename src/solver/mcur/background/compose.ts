@@ -1,4 +1,5 @@
-import { type Address, type Heap } from '../../../kernels/heap.js';
+import { planesOf } from '../../../frames/convert.js';
+import type { Address, Heap } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
 import type { Sample } from '../illumination/light-map.js';
 import type { NoiseMaps } from '../image/noise.js';
@@ -11,6 +12,7 @@ import {
   type Planes,
   planesAt,
   planesBytes,
+  readRows,
   temporaryPlanes,
   writeFrame,
 } from '../image/planes.js';
@@ -66,6 +68,25 @@ function bandQuantile(
   return into;
 }
 
+/**
+ * What some rows of a frame lose on their way to RGB and back, as luma and then chroma of half the size. Dark or
+ * bright colours in a video often lie beyond RGB, and the plate is then off by this much in every frame.
+ */
+function gamutLoss(heap: Heap, { format }: Grid, frame: Address, firstRow: number, rows: number): Address {
+  const loss = heap.temporary(3 * format.width * (rows + 1));
+  writeFrame(heap, readRows(heap, format, frame, firstRow, rows), 'yuv420', loss);
+  const [luma, ...colours] = planesOf(format, frame);
+  const pixels = format.width * rows;
+  const half = halfSize({ width: format.width, height: rows, channels: 1 });
+  heap.kernels.differences(loss, luma + firstRow * format.width, pixels, loss);
+  colours.forEach((plane, index) => {
+    const own = loss + pixels + index * planesBytes(half);
+    if (format.layout !== 'yuv420') heap.kernels.fillBytes(own, 0, planesBytes(half));
+    else heap.kernels.differences(own, plane + (firstRow / 2) * half.width, planesBytes(half), own);
+  });
+  return loss;
+}
+
 function measureNoise(
   heap: Heap,
   job: Required<Pick<Composition, 'noise'>> & Composition,
@@ -92,7 +113,15 @@ function measureNoise(
     heap.kernels.differences(error, expected, bytes, error);
   }
   const chosen = noise.choice + Math.floor(firstRow / grid.cell) * grid.columns;
-  const spread = (planes: Planes): Planes => bandQuantile(heap, grid, planes, bytes, count, chosen, NOISE_QUANTILE);
+  const isCoded = grid.format.layout.startsWith('yuv') && !grid.isCanvas;
+  // An object is seldom in one place in both of these samples.
+  const [loss, other] = (isCoded ? [0, count - 1] : []).map((at) => gamutLoss(heap, grid, job.samples[at].frame, firstRow, first.height));
+  if (isCoded) heap.kernels.keepLeast(loss, other, bytes);
+  const spread = (planes: Planes): Planes => {
+    const levels = bandQuantile(heap, grid, planes, bytes, count, chosen, NOISE_QUANTILE);
+    if (isCoded) heap.kernels.keepMost(levels.address, loss + planes.address - errors, planesBytes(levels));
+    return levels;
+  };
   pasteRows(heap, spread(planesAt(luma, errors)), noise.maps.luma, firstRow);
   if (noise.maps.chroma)
     pasteRows(heap, spread(planesAt(chroma, errors + planesBytes(luma))), noise.maps.chroma, firstRow / 2);

@@ -141,7 +141,6 @@ type Refined = Alignment & { matches: Match[] };
 
 function refine(heap: Heap, marks: Landmarks, plane: Planes, start: Pose, tolerance = tuning.IN_PLACE): Refined {
   let pose = start;
-  let lastMove = Infinity;
   for (let steps = 1; ; steps++) {
     const matches = matchPatches(heap, marks, plane, pose);
     const isHopeless =
@@ -149,11 +148,7 @@ function refine(heap: Heap, marks: Landmarks, plane: Planes, start: Pose, tolera
     if (isHopeless) return { pose, visible: matches.length, agreeing: 0, matches };
     const step = fitHomography(heap, matches, marks.plane);
     pose = inTurn(step, pose);
-    const move = poseDistance(step, STILL, marks.plane);
-    // Small steps that no longer shrink are chasing leaves.
-    const hasStalled = move < tuning.STALLED.move && move > tuning.STALLED.share * lastMove;
-    lastMove = move;
-    if (steps === tuning.MOST_STEPS || move < tuning.CONVERGED || hasStalled) {
+    if (steps === tuning.MOST_STEPS || poseDistance(step, STILL, marks.plane) < tuning.CONVERGED) {
       return { pose, visible: matches.length, agreeing: countInPlace(matches, tolerance), matches };
     }
   }

@@ -42,8 +42,6 @@ export const REACH = 0.12;
 /** Gauss–Newton steps at one scale, and the move of a corner at which they stop. */
 export const MOST_STEPS = 7;
 export const CONVERGED = 0.15;
-/** They also stop at a move below this, if that is more than this share of the one before. */
-export const STALLED = { move: 0.5, share: 0.6 };
 /** Rounds of reweighting in each step, and the misplacement below which a patch always counts in full. */
 export const REWEIGHTINGS = 4;
 export const LEAST_SCATTER = 0.08;

@@ -67,7 +67,8 @@ function describe(sums: Int32Array, votes: number, area: number, pixels: number,
   const isColoured = votes > GRAIN.colourVotes * area;
   const mayBePatch = !isColoured && contrast < Math.min(PATCH.levels, PATCH.overNoise * evidence.noiseReach);
   const isTwoSided = !isColoured && contrast < FAINT && Math.abs(signed) < GRAIN.oneSided * absolute;
-  if ((mayBePatch || isTwoSided) && novel < GRAIN.novel * area) return undefined;
+  const signsOfGrain = Number(mayBePatch) + Number(isTwoSided) + Number(novel < GRAIN.novel * area);
+  if (signsOfGrain > 1) return undefined;
 
   const clearness = seen / (CLEARER * known + MARGIN_IN_OUTLINE * margin + 1);
   const novelty = evidence.isLightEven ? novel / (NOVEL_SHARE * Math.min(area, Math.sqrt(area * LARGE * pixels))) : 0;

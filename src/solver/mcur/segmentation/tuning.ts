@@ -91,8 +91,8 @@ export const FAINT = 20;
  */
 export const PATCH = { levels: 25, overNoise: 3, frames: 6, moved: 2 };
 /**
- * Such a blob, or a faint one whose mean difference is below `oneSided` of its contrast, is grain unless the share
- * `novel` of its levels are new there. A blob whose pixels have these votes from colour, on average, is neither.
+ * A blob is grain if two of these hold: it may be such a patch, it is faint with a mean difference below `oneSided` of
+ * its contrast, and less than `novel` of its levels are new there. One with these mean votes from colour never is.
  */
 export const GRAIN = { oneSided: 0.5, novel: 0.25, colourVotes: 1.5 };
 /** A faint blob with less than this share of the frame's strongest is most likely what a codec has left of that. */
