@@ -65,17 +65,17 @@ function describe(sums: Int32Array, votes: number, area: number, pixels: number,
   const [seen, known, margin, steps, signed, absolute, novel, agreement] = sums;
   const contrast = absolute / area;
   const isColoured = votes > GRAIN.colourVotes * area;
-  const mayBePatch = !isColoured && contrast < Math.min(PATCH.levels, PATCH.overNoise * evidence.noiseReach);
+  const isInNoise = !isColoured && contrast < Math.min(PATCH.levels, PATCH.overNoise * evidence.noiseReach);
   const isTwoSided = !isColoured && contrast < FAINT && Math.abs(signed) < GRAIN.oneSided * absolute;
-  const signsOfGrain = Number(mayBePatch) + Number(isTwoSided) + Number(novel < GRAIN.novel * area);
-  if (signsOfGrain > 1) return undefined;
+  const isSlim = area < GRAIN.area || novel < GRAIN.novel * area;
+  if (Number(isInNoise) + Number(isTwoSided) + Number(isSlim) > 1) return undefined;
 
   const clearness = seen / (CLEARER * known + MARGIN_IN_OUTLINE * margin + 1);
   const novelty = evidence.isLightEven ? novel / (NOVEL_SHARE * Math.min(area, Math.sqrt(area * LARGE * pixels))) : 0;
   const sharpness = seen / (steps + 1) / (SHARPNESS * Math.min(FAINT, contrast) + 0.1);
   const isRelit = agreement > 2 * RELIT * area + 2 * Math.sqrt(area);
   const distinctness = isRelit ? 0 : Math.min(Math.max(clearness, novelty), sharpness, 2);
-  return { area, brighter: signed / area, contrast, distinctness, mayBePatch, isColoured };
+  return { area, brighter: signed / area, contrast, distinctness, mayBePatch: isInNoise || isTwoSided, isColoured };
 }
 
 export function findBlobs(heap: Heap, mask: Mask, minArea: number, evidence: Evidence): Blobs {

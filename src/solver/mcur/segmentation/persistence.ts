@@ -15,7 +15,8 @@ interface Link {
   age: number;
   /** The running mean of its distinctness. */
   evidence: number;
-  hasMoved: boolean;
+  /** The frames in which it has moved. */
+  moves: number;
   hasTravelled: boolean;
   isObject: boolean;
   /** Whether its first frames belong to an object too. */
@@ -39,6 +40,10 @@ function isAlike(a: Blob, b: Blob): boolean {
 /** How far a box has gone, from the moves of its two ends. A blob that only grows has gone nowhere. */
 function travelOf(first: number, second: number): number {
   return first * second > 0 ? Math.min(Math.abs(first), Math.abs(second)) : 0;
+}
+
+function hasShifted(from: Blob, to: Blob): boolean {
+  return travelOf(to.left - from.left, to.right - from.right) + travelOf(to.top - from.top, to.bottom - from.bottom) >= 1;
 }
 
 function inScene(blob: Blob, toScene?: Pose): Blob {
@@ -94,7 +99,7 @@ export class Persistence {
         best = other;
         most = overlap;
       }
-      const mayLeap = !best && this.isSmall(blob) && specks[0].length <= tuning.MOST_SPECKS;
+      const mayLeap = !best && this.isSmall(blob) && !blob.mayBePatch && specks[0].length <= tuning.MOST_SPECKS;
       const leap = mayLeap ? this.findLeap(blob, specks[0], specks[1]) : undefined;
       const link = this.extend(blob, best ?? leap, leap !== undefined, slight);
       link.isObject ||= isPart && !this.isSmall(blob) && blob.contrast >= slight;
@@ -145,14 +150,13 @@ export class Persistence {
     const isAway =
       across > Math.max(far, tuning.TRAVEL.own * (blob.right - blob.left)) ||
       down > Math.max(far, tuning.TRAVEL.own * (blob.bottom - blob.top));
-    const hasMoved =
-      Boolean(parent?.hasMoved) || (Math.max(across, down) >= tuning.PATCH.moved && age >= tuning.PATCH.frames);
+    const moves = parent ? parent.moves + Number(hasShifted(parent.blob, blob)) : 0;
     const hasTravelled =
       Boolean(parent?.hasTravelled) ||
       (isAway && age > tuning.LASTING_FRAMES && Math.hypot(across, down) > tuning.STRAIGHTNESS * way);
 
     const mayBeWeather = this.isSmall(blob) && (blob.brighter > 0 || blob.contrast < tuning.FAINT);
-    const isProven = (!mayBeWeather || age >= tuning.LASTING_FRAMES) && (!blob.mayBePatch || hasMoved);
+    const isProven = (!mayBeWeather || age >= tuning.LASTING_FRAMES) && (!blob.mayBePatch || moves >= tuning.PATCH.moves);
     const isDistinct = evidence > 1 && (blob.contrast >= slight || blob.isColoured) && isProven;
     const isObject = hasTravelled || isDistinct || blob.area > tuning.HUGE * side * side;
     // What has wandered for long starts a new course.
@@ -164,7 +168,7 @@ export class Persistence {
       way: goesOn ? way : 0,
       age,
       evidence,
-      hasMoved,
+      moves,
       hasTravelled,
       isObject,
       vouches: isObject,

@@ -87,14 +87,14 @@ export const SMALL_SIDE = 0.04;
 export const FAINT = 20;
 /**
  * A blob below these levels and this multiple of the frame's noise may be a patch that a codec has frozen. It counts
- * once it has lasted these frames and moved these pixels.
+ * once it has moved in so many frames.
  */
-export const PATCH = { levels: 25, overNoise: 3, frames: 6, moved: 2 };
+export const PATCH = { levels: 25, overNoise: 3, moves: 3 };
 /**
- * A blob is grain if two of these hold: it may be such a patch, it is faint with a mean difference below `oneSided` of
- * its contrast, and less than `novel` of its levels are new there. One with these mean votes from colour never is.
+ * A blob is grain if two of these hold. It is that weak. It is faint, with a mean difference below `oneSided` of its
+ * contrast. It has under `area` pixels, or under the share `novel` of new levels. With `colourVotes` a pixel, it is not.
  */
-export const GRAIN = { oneSided: 0.5, novel: 0.25, colourVotes: 1.5 };
+export const GRAIN = { oneSided: 0.5, area: 6, novel: 0.25, colourVotes: 1.5 };
 /** A faint blob with less than this share of the frame's strongest is most likely what a codec has left of that. */
 export const SLIGHT_SHARE = 0.55;
 /** The share of a step in the light from cell to cell that a pixel there may be off by, and the least that counts. */
