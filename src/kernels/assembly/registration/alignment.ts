@@ -1,5 +1,5 @@
 // Measures how far one plane of bytes is displaced from another.
-import { absoluteDifference, addLanes, storeUpTo } from '../lib/bytes';
+import { absoluteDifference, addLanes, firstBytes, storeUpTo } from '../lib/bytes';
 import { sumQuads } from '../lib/cells';
 
 function dot(sum: v128, a: v128, b: v128): v128 {
@@ -80,4 +80,13 @@ export function sumDifferences(a: usize, b: usize, count: i32): i32 {
   let total = addLanes(sums);
   for (; at < count; at++) total += abs(<i32>load<u8>(a + at) - <i32>load<u8>(b + at));
   return total;
+}
+
+/** Whether any |a[i] − b[i]| of `count` bytes exceeds `limit`. */
+export function differsBy(a: usize, b: usize, count: i32, limit: u8): bool {
+  for (let at = 0; at < count; at += 16) {
+    const over = i8x16.sub_sat_u(absoluteDifference(v128.load(a + at), v128.load(b + at)), i8x16.splat(limit));
+    if (v128.any_true(v128.and(over, firstBytes(count - at)))) return true;
+  }
+  return false;
 }

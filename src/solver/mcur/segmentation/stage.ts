@@ -1,26 +1,11 @@
-import { defineTask } from '../../../kernels/task.js';
 import type { SolveJob } from '../../method.js';
 import type { Stage } from '../../stage.js';
-import type { Scene } from '../background/scene.js';
 import type { LitFrame, MaskedFrame } from '../frames.js';
-import type { LitSample } from '../illumination/light-map.js';
 import { inTurn, invert, isStill } from '../image/pose.js';
-import { type Blobs, NO_BLOBS } from './blobs.js';
-import { detect, type MaskSettings } from './detect.js';
+import type { Blobs } from './blobs.js';
+import type { MaskSettings } from './detect.js';
 import { Persistence } from './persistence.js';
-
-interface Detecting {
-  scene: Scene;
-  settings: MaskSettings;
-  samples: (LitSample | undefined)[];
-}
-
-const detectBlobs = defineTask(
-  import.meta.url,
-  function detectBlobs(heap, { scene, settings, samples }: Detecting, index): Blobs {
-    return samples[index] ? detect(heap, scene, samples[index], settings) : NO_BLOBS;
-  },
-);
+import { searchBlock } from './search.js';
 
 function runsOfObjects({ runs }: Blobs, isObject: boolean[]): Uint16Array {
   const kept = new Uint16Array((3 * runs.length) / 4);
@@ -59,12 +44,7 @@ export class Segmentation implements Stage<LitFrame, MaskedFrame> {
 
     yield await job.timed('mask', async () => {
       const samples = block.map(({ sample, muted }) => (muted ? undefined : sample));
-      const found = await job.workspace.map(
-        detectBlobs,
-        { scene: view.scene, settings, samples },
-        block.length,
-        job.signal,
-      );
+      const found = await searchBlock(job, { scene: view.scene, settings, samples });
       const verdicts = persistence.judge(
         frames.map(({ toScene, pose }, index) => ({
           blobs: found[index].blobs,

@@ -111,3 +111,6 @@ export const FARTHEST_LEAP = 0.06;
 export const MOST_SPECKS = 200;
 /** A blob that covers this share of the picture is an object whatever else is known. */
 export const HUGE = 0.08;
+
+/** While nothing is found, one in so many frames is searched, and any whose thumbnail has changed by these levels. */
+export const LULL = { frames: 12, levels: 8 };
