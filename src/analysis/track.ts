@@ -227,11 +227,13 @@ export class Track {
   }
 
   private measureTravel(blob: Blob, pixels: FramePixels): void {
-    const isFar = (from: Box): boolean => {
+    const side = Math.sqrt(pixels.width * pixels.height);
+    const isFar = (from: Box, least: number): boolean => {
       const [across, down] = shiftOf(pixels.beyondEdge(from, blob), blob);
-      return Math.max(across / widthOf(blob), down / heightOf(blob)) >= TUNING.travel;
+      const own = Math.max(across / widthOf(blob), down / heightOf(blob));
+      return own >= TUNING.travel && Math.hypot(across, down) >= least * side;
     };
-    this.travelled ||= isFar(this.origin);
-    this.walked ||= isFar(this.landing);
+    this.travelled ||= isFar(this.origin, TUNING.leastTravel);
+    this.walked ||= isFar(this.landing, TUNING.leastWalk);
   }
 }

@@ -93,6 +93,9 @@ export const TUNING = {
   // What counts.
   /** An object has travelled once it has moved by this share of its width or height. */
   travel: 0.5,
+  /** And by these shares of the picture's mean side, the second for a speck among larger things. Tape flutters less. */
+  leastTravel: 0.02,
+  leastWalk: 0.05,
   /** With less than this share of the area of what moves in the scene, a thing that stays put is a speck. */
   speck: 0.2,
   /** No speck covers more than this share of the picture. A distant car does. */
