@@ -32,7 +32,10 @@ export class Animals {
     const { animals } = this;
     const held = new Set(animals.map(({ track }) => track));
     const claim = (track: Track): number => this.weigh(track) * (held.has(track) ? TUNING.incumbency : 1);
-    const chosen = new Set([...sightings.keys()].sort((a, b) => claim(b) - claim(a)).slice(0, this.count));
+    // What reaches in from beyond the picture, as a hand does, displaces no animal.
+    const intrudes = (track: Track): number => Number(track.isCropped && !held.has(track));
+    const ranked = [...sightings.keys()].sort((a, b) => intrudes(a) - intrudes(b) || claim(b) - claim(a));
+    const chosen = new Set(ranked.slice(0, this.count));
     const newcomers = new Set([...chosen].filter((track) => !held.has(track)));
     const vacant = animals.filter(({ track }) => !chosen.has(track));
     const distance = (animal: Animal, track: Track): number => {
