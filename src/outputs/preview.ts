@@ -1,3 +1,4 @@
+import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../kernels/luma.js';
 import type { FrameFormat, Picture } from '../frames/picture.js';
 import type { Heap } from '../kernels/heap.js';
 import type { SeparatedFrame } from '../solver/method.js';
@@ -17,7 +18,10 @@ function brightness({ width, height, layout, data }: Picture): number {
   let sum = 0;
   for (let sample = 0; sample < BRIGHTNESS_SAMPLES; sample++) {
     const at = Math.floor((sample * width * height) / BRIGHTNESS_SAMPLES);
-    sum += layout === 'rgb' ? 0.299 * data[3 * at] + 0.587 * data[3 * at + 1] + 0.114 * data[3 * at + 2] : data[at];
+    sum +=
+      layout === 'rgb'
+        ? RED_SHARE * data[3 * at] + GREEN_SHARE * data[3 * at + 1] + BLUE_SHARE * data[3 * at + 2]
+        : data[at];
   }
   return sum / BRIGHTNESS_SAMPLES;
 }

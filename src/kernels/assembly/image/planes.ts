@@ -1,4 +1,5 @@
 // Conversions to and from planes of R, G and B: three images of bytes, one after another. YCbCr is full-range BT.601.
+import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../../luma';
 import { doubleLowBytes, storeUpTo } from '../lib/bytes';
 
 function fraction(value: f64): v128 {
@@ -75,9 +76,17 @@ function weighPlanes(planes: usize, count: i32, red: i16, green: i16, blue: i16,
   }
 }
 
-/** out = 0.299 R + 0.587 G + 0.114 B, with the weights in 256ths, for planes of `count` pixels. */
+/** The luma of R, G and B, with the weights in 256ths, for planes of `count` pixels. */
 export function planesToLuma(planes: usize, count: i32, out: usize): void {
-  weighPlanes(planes, count, 77, 150, 29, 128, out);
+  weighPlanes(
+    planes,
+    count,
+    <i16>(256 * RED_SHARE + 0.5),
+    <i16>(256 * GREEN_SHARE + 0.5),
+    <i16>(256 * BLUE_SHARE + 0.5),
+    128,
+    out,
+  );
 }
 
 /** The Cb plane and then the Cr plane, for planes of `count` pixels. Halves round down, so that 255.5 is a level. */

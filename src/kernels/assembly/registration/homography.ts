@@ -16,7 +16,10 @@ export function misplacements(patches: usize, count: i32, terms: usize, out: usi
     const tilt = valueAt(terms, 6) * x + valueAt(terms, 7) * y;
     const u = valueAt(patch, 2) - (valueAt(terms, 0) * x + valueAt(terms, 1) * y + valueAt(terms, 2) - x * tilt);
     const v = valueAt(patch, 3) - (valueAt(terms, 3) * x + valueAt(terms, 4) * y + valueAt(terms, 5) - y * tilt);
-    store<f64>(out, sqrt(max(0, valueAt(patch, 4) * u * u + 2 * valueAt(patch, 5) * u * v + valueAt(patch, 6) * v * v)));
+    store<f64>(
+      out,
+      sqrt(max(0, valueAt(patch, 4) * u * u + 2 * valueAt(patch, 5) * u * v + valueAt(patch, 6) * v * v)),
+    );
   }
 }
 
@@ -24,7 +27,14 @@ export function misplacements(patches: usize, count: i32, terms: usize, out: usi
  * The normal equations of the terms, as eight rows of ten of which the ninth is the right side. A patch weighs
  * trust / (1 + (error / scatter)²)². Gives the sum of the weights. `scratch` holds 160 bytes.
  */
-export function homographySystem(patches: usize, count: i32, errors: usize, scatter: f64, system: usize, scratch: usize): f64 {
+export function homographySystem(
+  patches: usize,
+  count: i32,
+  errors: usize,
+  scatter: f64,
+  system: usize,
+  scratch: usize,
+): f64 {
   const across = scratch;
   const down = scratch + 80;
   memory.fill(system, 0, 80 * TERMS);

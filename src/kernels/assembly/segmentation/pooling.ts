@@ -105,7 +105,16 @@ function addStep(frame: usize, background: usize, margins: usize, inside: i32, o
 }
 
 /** `addStep` for those of the lanes in `inside` whose neighbour `step` away is not in the mask. */
-function addRimSteps(frame: usize, background: usize, margins: usize, mask: usize, at: i32, step: i32, inside: i32, sums: usize): void {
+function addRimSteps(
+  frame: usize,
+  background: usize,
+  margins: usize,
+  mask: usize,
+  at: i32,
+  step: i32,
+  inside: i32,
+  sums: usize,
+): void {
   for (let rim = ~i8x16.bitmask(v128.load(mask + at + step)) & inside; rim; rim &= rim - 1) {
     addStep(frame, background, margins, at + ctz(rim), at + ctz(rim) + 2 * step, sums);
   }

@@ -17,9 +17,8 @@ import {
   writeFrame,
 } from '../image/planes.js';
 import { type Choice, evenRows } from './samples.js';
+import { NOISE_QUANTILE } from './tuning.js';
 
-/** A pixel's noise is the distance from the plate within which this share of its samples lie. */
-const NOISE_QUANTILE = 0.8;
 /** Rows taken from every sample at once. An even number, for the chroma, and few, for the cache. */
 const BAND_ROWS = 8;
 
@@ -115,7 +114,9 @@ function measureNoise(
   const chosen = noise.choice + Math.floor(firstRow / grid.cell) * grid.columns;
   const isCoded = grid.format.layout.startsWith('yuv') && !grid.isCanvas;
   // An object is seldom in one place in both of these samples.
-  const [loss, other] = (isCoded ? [0, count - 1] : []).map((at) => gamutLoss(heap, grid, job.samples[at].frame, firstRow, first.height));
+  const [loss, other] = (isCoded ? [0, count - 1] : []).map((at) =>
+    gamutLoss(heap, grid, job.samples[at].frame, firstRow, first.height),
+  );
   if (isCoded) heap.kernels.keepLeast(loss, other, bytes);
   const spread = (planes: Planes): Planes => {
     const levels = bandQuantile(heap, grid, planes, bytes, count, chosen, NOISE_QUANTILE);

@@ -6,13 +6,7 @@ import { type Planes, shiftPlanes, temporaryPlanes } from '../image/planes.js';
 import { growScene, type Modes } from './growth.js';
 import type { Scales } from './nearness.js';
 import { cellDistances, copyCell, member, type Stack } from './samples.js';
-
-/** Samples close in time agree on anything slow, so their word counts in full only from this share of all apart. */
-const NEIGHBOUR_SPAN = 0.125;
-const MODES_PER_CELL = 4;
-/** In tolerances: samples this near to a mode show it, and those further off than `DISTINCT` may show another. */
-const SHOWING = 1.5;
-const DISTINCT = 3;
+import { DISTINCT, MODES_PER_CELL, NEIGHBOUR_SPAN, SHOWING } from './tuning.js';
 
 /** How well the others agree with each sample in each cell, as float32. */
 function countVotes(heap: Heap, grid: Grid, stack: Stack, tolerance: number): Address {

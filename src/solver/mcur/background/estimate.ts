@@ -25,15 +25,7 @@ import {
 import { copyCell, medianThumbnail, member } from './samples.js';
 import { SampleSet, usableSamples } from './sampling.js';
 import { describePlate, type Scene } from './scene.js';
-
-/** The share of the samples for which a mode must last to challenge the plate in each test. */
-const CHALLENGES = [
-  { share: 0.1, test: GHOST_TESTS.lasting },
-  { share: 0.025, test: GHOST_TESTS.brief },
-];
-/** Removing part of a ghost can lay bare the outline of the rest. */
-const GHOST_SWEEPS = 3;
-const SINGLE_CHALLENGES = 6;
+import { CHALLENGES, GHOST_SWEEPS, SINGLE_CHALLENGES } from './tuning.js';
 
 /** Replaces `guide` by the median of the samples that look like it, then lets each sample clear its ghosts. */
 function polish(heap: Heap, grid: Grid, sampled: SampleSet, scales: Scales, guide: Planes): void {
@@ -41,7 +33,11 @@ function polish(heap: Heap, grid: Grid, sampled: SampleSet, scales: Scales, guid
   heap.scope(() => medianThumbnail(heap, grid, even, chooseNear(heap, grid, even, guide, scales, ALIKE), guide));
   const challenges = CHALLENGES.map(({ share, test }) => {
     const lag = Math.max(1, Math.round(even.count * share));
-    return { lag, test: { ...test, lightChange: sampled.lightChange(lag) }, isLasting: test === GHOST_TESTS.lasting };
+    return {
+      lag,
+      test: { ...GHOST_TESTS[test], lightChange: sampled.lightChange(lag) },
+      isLasting: test === 'lasting',
+    };
   });
   const whole = copyPlanes(heap, guide, temporaryPlanes(heap, guide));
   for (let sweep = 0, changed = true; changed && sweep < GHOST_SWEEPS; sweep++) {

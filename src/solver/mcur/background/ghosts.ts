@@ -6,19 +6,7 @@ import { type Grid, THUMBNAIL_CELL } from '../image/grid.js';
 import { close } from '../image/morphology.js';
 import { planeAddress, type Planes } from '../image/planes.js';
 import type { Scales } from './nearness.js';
-
-/** A pixel shows something else when it is off by this many tolerances, plus a test's `levels`. */
-const CHANGE_TOLERANCES = 2;
-/** The most that the empty scene changes by itself, on average, in tolerances. */
-const STILLNESS = 0.8;
-/**
- * Or, since changing light is never divided out exactly, a share of its difference from the plate: so many times the
- * light's own change, up to a limit. In steady light, a mode that changes at all is something plain that moves.
- */
-const DRIFT_PER_LIGHT_CHANGE = 5;
-const MOST_DRIFT = 0.1;
-/** The fewest steps across an outline that make a verdict. */
-const SHORTEST_OUTLINE = 6;
+import { CHANGE_TOLERANCES, DRIFT_PER_LIGHT_CHANGE, MOST_DRIFT, SHORTEST_OUTLINE, STILLNESS } from './tuning.js';
 
 /** What a candidate mode must show to unseat the plate. */
 export interface GhostTest {

@@ -2,6 +2,7 @@
 // than a cell: where a neighbour shows the scene, this cell most likely does too. So the scene is grown from where it
 // is beyond doubt, and a mode's votes count as far as it is seen together with what has been chosen around it.
 import { type Grid, neighbours } from '../image/grid.js';
+import { CERTAINTIES, LEAST_VOTES, UNCONTESTED, UNSEEN_WEIGHT } from './tuning.js';
 
 /** One mode for each cell. */
 export interface Modes {
@@ -15,14 +16,6 @@ export interface Modes {
 }
 
 const UNDECIDED = -1;
-/** A cell is beyond doubt if its second mode has less than this share of the first one's votes. */
-const UNCONTESTED = 0.1;
-/** With fewer votes than this, a mode was seen only once. */
-const LEAST_VOTES = 0.3;
-/** What a mode's votes count for if it is never seen with the neighbours' modes. */
-const UNSEEN_WEIGHT = 0.003;
-/** The surest choices are made first, so that the scene surrounds a doubtful place before that can spread. */
-const CERTAINTIES = [0.9, 0.8, 0.7, 0.6, 0];
 
 /** The connected stretch of cells beyond doubt that has the most texture, since plain things agree by chance. */
 function findSeed(grid: Grid, { support, texture }: Modes, isClear: (cell: number) => boolean): number[] {

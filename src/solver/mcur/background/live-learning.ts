@@ -9,9 +9,6 @@ import * as tuning from './tuning.js';
 import type { View } from './view.js';
 import type { ViewStore } from './view-store.js';
 
-/** The share of a frame's side by which a live moving camera's plate reaches beyond it. */
-const CANVAS_MARGIN = 0.1;
-
 /** Gives each frame a model of its view from the frames so far, which it learns again as more of them come. */
 export class LiveLearning implements Stage<ShotFrame, ViewFrame> {
   readonly delay = 0;
@@ -51,7 +48,7 @@ export class LiveLearning implements Stage<ShotFrame, ViewFrame> {
   private async onCanvas(frame: ShotFrame): Promise<ViewFrame> {
     let view = this.store.get(frame.shot.view!);
     if (view?.grid.isCanvas && ++this.canvasAge < tuning.LIVE_CANVAS_AGE) this.canvas.remember(frame);
-    else [view, this.canvasAge] = [(await this.canvas.learn([frame], CANVAS_MARGIN)).view, 0];
+    else [view, this.canvasAge] = [(await this.canvas.learn([frame], tuning.CANVAS_MARGIN)).view, 0];
     return { ...this.canvas.placed(frame), view };
   }
 

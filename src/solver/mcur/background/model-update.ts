@@ -14,17 +14,15 @@ import { chooseNear, ROUGHLY_ALIKE } from './nearness.js';
 import { chooseAll, medianThumbnail, member, type Stack, unlightThumbnail } from './samples.js';
 import { allocateNoise, type Scene } from './scene.js';
 import { Standstill } from './standstill.js';
-import { MORE_CLIPPED } from './tuning.js';
-
-const MODE_SAMPLES = 5;
-const NOISE_SAMPLES = 24;
-/** Frames between measurements of the noise, which changes with wind and with the camera's gain. */
-const NOISE_PERIOD = 2048;
-/** A model stores each plate whole, so small changes wait until this share of the time to absorb has passed. */
-const CHANGE_PERIOD = 0.1;
-const URGENT_SHARE = 0.005;
-/** A plate taken in light this much dimmer, in logarithms, lacks the detail that can now be seen. */
-const MUCH_BRIGHTER = 0.5;
+import {
+  CHANGE_PERIOD,
+  MODE_SAMPLES,
+  MORE_CLIPPED,
+  MUCH_BRIGHTER,
+  NOISE_PERIOD,
+  NOISE_SAMPLES,
+  URGENT_SHARE,
+} from './tuning.js';
 
 /** A temporary stack of the samples' thumbnails, in the plate's place and light. */
 function evenThumbnails(heap: Heap, grid: Grid, samples: Sample[]): Stack {

@@ -4,16 +4,15 @@ import type { Grid } from '../image/grid.js';
 import { planeAddress, type Planes } from '../image/planes.js';
 import { clamp, quantile } from '../statistics.js';
 import { cellDistances, courseOf, distancesFrom, type Choice, member, type Stack } from './samples.js';
-
-/** The tolerance is this many times the usual distance between quiet cells, plus these levels in a bright picture. */
-const NOISE_TOLERANCE = 1.5;
-const LEAST_TOLERANCE = 1.5;
-const QUIET_SHARE = 0.35;
-const MOST_PAIRS = 48;
-/** In a dense crowd, only adjacent samples show the same cell empty. So their distance bounds that of the others. */
-const MOST_OVER_ADJACENT = 1.3;
-/** But a codec repeats what is still, and this many levels may show only between samples that are far apart. */
-const CODEC_DRIFT = 1;
+import {
+  CODEC_DRIFT,
+  LEAST_TOLERANCE,
+  MOST_OVER_ADJACENT,
+  MOST_PAIRS,
+  NOISE_TOLERANCE,
+  QUIET_SHARE,
+  UNUSUAL,
+} from './tuning.js';
 
 /** The sizes of differences in one video, in levels. */
 export interface Scales {
@@ -110,9 +109,6 @@ export function chooseNear(
   });
   return choice;
 }
-
-/** In a cell that keeps moving, a sample shows an object if it is this many times farther from the guide than usual. */
-const UNUSUAL = 2.2;
 
 /** Chooses anew in the cells that keep moving, where every sample is some way from the guide. */
 export function chooseUsual(

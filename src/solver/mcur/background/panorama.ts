@@ -22,13 +22,15 @@ import { align } from '../registration/align.js';
 import { GOOD_SHARE } from '../registration/tuning.js';
 import { findGhosts, GHOST_TESTS, ghostCells } from './ghosts.js';
 import type { Scene } from './scene.js';
-import { CANVAS_SAMPLES, FEWEST_SIGHTINGS, PANORAMA_FRAMES, PANORAMA_PIXELS } from './tuning.js';
+import {
+  CANVAS_SAMPLES,
+  FEWEST_SIGHTINGS,
+  FULL_WEIGHT,
+  MOST_STRETCH,
+  PANORAMA_FRAMES,
+  PANORAMA_PIXELS,
+} from './tuning.js';
 import type { View } from './view.js';
-
-/** A plate's weight where all of its samples agree. Several such make the most that a pixel can have, 255. */
-const FULL_WEIGHT = 48;
-/** A plate that would cover this many times its area lies almost edge-on to the panorama's plane, and is left out. */
-const MOST_STRETCH = 16;
 
 /** All that a moving camera has shown of the empty scene, in the plane of its first frame. It grows as needed. */
 export class Panorama {

@@ -3,12 +3,9 @@ import type { Heap } from '../../../kernels/heap.js';
 import { type Grid, neighbours } from '../image/grid.js';
 import { allocatePlanes, copyPlanes, type Planes, temporaryPlanes } from '../image/planes.js';
 import { cellDistances, copyCell } from './samples.js';
+import { HIDDEN_SHARE, STEADY_SHARE } from './tuning.js';
 
 const UNCHANGED = -1;
-/** A new mode may be hidden by passers-by for this share of its age without starting over. */
-const HIDDEN_SHARE = 0.25;
-/** A mode holds while it differs from itself by less than this share of its difference from the plate. */
-const STEADY_SHARE = 0.35;
 
 /** Times, cell by cell, how long the picture has shown one and the same thing that is not the plate. */
 export class Standstill {

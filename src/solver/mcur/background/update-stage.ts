@@ -7,11 +7,7 @@ import type { Grid } from '../image/grid.js';
 import type { Plan } from '../plan.js';
 import { FrameBank } from './frame-bank.js';
 import type { View } from './view.js';
-
-/** Frames. A shorter block is too little to learn from. */
-const SHORTEST_BLOCK = 3;
-/** A live run keeps one frame in so many until it has seen a block's worth. */
-const LIVE_GAP = 3;
+import { LIVE_GAP, SHORTEST_BLOCK } from './tuning.js';
 
 function review(job: SolveJob, view: View, samples: LitSample[], frames: number): Promise<void> {
   return job.timed('fit', () => view.amend((scene) => view.update!.review(scene, samples, frames)));

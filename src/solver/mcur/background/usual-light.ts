@@ -5,13 +5,7 @@ import type { Grid } from '../image/grid.js';
 import { logGainBytes } from '../illumination/factors.js';
 import type { LightReading, Sample } from '../illumination/light-map.js';
 import { quantile } from '../statistics.js';
-
-/** The share of samples, nearest to the usual brightness, that the light is taken from. */
-const USUAL_SHARE = 0.5;
-/** The same where the light follows the cover entirely. */
-const EMPTIEST_SHARE = 0.1;
-/** A mean, then steps with residuals clipped to these, so that shadows that come and go leave no smudge. */
-const LIMITS = [Infinity, 0.03, 0.02, 0.01, 0.01];
+import { EMPTIEST_SHARE, USUAL_LIMITS, USUAL_SHARE } from './tuning.js';
 
 /** The least-squares slope of `y` on `x`, and the share of y's variance that it explains. */
 function fitLine(x: number[], y: number[]): { slope: number; explained: number } {
@@ -55,7 +49,7 @@ export function subtractUsualLight(heap: Heap, grid: Grid, samples: Sample[], re
       samples.map((sample) => compare(sample, Infinity)),
       readings,
     );
-    for (const limit of LIMITS) {
+    for (const limit of USUAL_LIMITS) {
       kernels.copyBytes(next, usual, 4 * values);
       samples.forEach((sample, index) => {
         compare(sample, limit);

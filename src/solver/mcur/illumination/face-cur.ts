@@ -14,9 +14,7 @@ import { multiplyABt, multiplyAtB } from '../../linear/products.js';
 import { qdeim } from '../../linear/qdeim.js';
 import { scaleRows, topSingular } from '../../linear/singular.js';
 import { type FaceSize, type FactorSizes, sliceOf, type StackedFactors } from './factors.js';
-
-/** Singular values of a core below this share of its largest are rounding, and are not inverted. */
-const SMALLEST_VALUE = 1e-3;
+import { SMALLEST_VALUE } from './tuning.js';
 
 export interface Indices {
   rows: number[];

@@ -1,10 +1,7 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
 import type { Grid } from '../image/grid.js';
 import { logGainsOf } from './light-map.js';
-
-/** A change of log gain from one frame to the next that a few smooth slices would smear over its neighbours. */
-const SUDDEN = 0.035;
-const LEAST_SHARE = 0.06;
+import { SUDDEN, SUDDEN_SHARE } from './tuning.js';
 
 /** Whether part of the picture changed its light at once. A change of the whole is left to the gain of each frame. */
 export function lightJumps(heap: Heap, grid: Grid, before: Address, after: Address): boolean {
@@ -20,7 +17,7 @@ export function lightJumps(heap: Heap, grid: Grid, before: Address, after: Addre
       let [mean, jumped] = [0, 0];
       for (const change of changes) mean += change / changes.length;
       for (const change of changes) if (Math.abs(change - mean) > SUDDEN) jumped++;
-      if (jumped >= Math.max(2, LEAST_SHARE * changes.length)) return true;
+      if (jumped >= Math.max(2, SUDDEN_SHARE * changes.length)) return true;
     }
     return false;
   });

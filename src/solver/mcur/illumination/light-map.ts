@@ -6,16 +6,10 @@ import { MOST_CANVAS_AREA } from '../background/tuning.js';
 import type { Margins } from '../image/noise.js';
 import type { ExpandedTile } from '../motion/tiles.js';
 import { gainOfDarkest } from './overexposure.js';
-import { BLINDED, BLINDED_NOISE, LUMINOUS, WHITE } from './tuning.js';
+import { BLINDED, BLINDED_NOISE, LEAST_NOISE, LEAST_TRUSTED, LUMINOUS, QUIET_SHARE, WHITE } from './tuning.js';
 
 /** The c of log(X + c). It keeps the logarithm of a black pixel finite and quiet. */
 export const LOG_OFFSET = 4;
-/** Rounding alone leaves this much misfit in a cell. */
-const LEAST_NOISE = 0.4;
-/** At least this share of the cells is taken to show the plate, and their misfit to be noise. */
-const QUIET_SHARE = 0.3;
-/** With a smaller share of trusted cells, a frame says nothing about the light. */
-const LEAST_TRUSTED = 0.08;
 
 /** What a frame's thumbnail says as a whole. */
 export interface LightReading {

@@ -14,9 +14,8 @@ import {
   temporaryFactors,
 } from './factors.js';
 import { lightMapBytes, logGainsOf } from './light-map.js';
+import { OVERSAMPLING } from './tuning.js';
 
-/** Rows and columns taken for each unit of rank. The spare ones average out noise. */
-const OVERSAMPLING = 3;
 /** Residuals are clipped at this many times their mean size: about 2σ for Gaussian noise. */
 export const CLIP = 2.5;
 /** A filled-in cell is a guess, but without any pull a long-hidden cell would be left to extrapolation. */

@@ -195,7 +195,10 @@ export function fitGroup(heap: Heap, places: TilePlace[], residuals: Residuals, 
       clean(heap, fit, own, wide.byteOffset, 0);
       const sizes = clean(heap, fit, own, wide.byteOffset, 0);
       if (sumOf(sizes) / TILE_AREA > tuning.MOST_LEFT * usual) return [];
-      return { slices, margins: new Uint8Array(new Uint8ClampedArray(sizes.map((size) => tuning.MARGIN * size)).buffer) };
+      return {
+        slices,
+        margins: new Uint8Array(new Uint8ClampedArray(sizes.map((size) => tuning.MARGIN * size)).buffer),
+      };
     }),
   );
 }

@@ -14,9 +14,12 @@ export const QUIETEST_STEP = 0.1;
 /** It drifts if its larger steps are under this share of its distance from the plate, and its smaller over this of them. */
 export const DRIFT_STEP = 0.4;
 export const EVEN_DRIFT = 0.4;
-export const RIM_MATCHES = 0.8;
+/** What moves passes through stages between its extremes: at least this many for each rest. An object jumps instead. */
 export const STAGES = 0.7;
+/** A cell that rests at times, and otherwise lies this many times farther from the plate, has objects passing. */
 export const FARTHEST = 5;
+/** A neighbour of a moving cell moves too, unless this share of its samples match the plate. */
+export const RIM_MATCHES = 0.8;
 /** The samples that it takes to tell, and the neighbours that must move as well. */
 export const FEWEST_SAMPLES = 16;
 export const FEWEST_CELLS = 3;

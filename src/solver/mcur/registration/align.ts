@@ -234,7 +234,8 @@ export function align(
   const plane = brightPlane(target.thumbnail);
   const resting = mayRest ? matchPatches(heap, reference.coarse, plane, STILL) : [];
   const atRest = { pose: mayRest ? STILL : guess, visible: resting.length, agreeing: countInPlace(resting) };
-  if (reference.coarse.corners.length < tuning.FEWEST_PATCHES || standsStill(resting, negligible / 2 ** grid.halvings)) return atRest;
+  if (reference.coarse.corners.length < tuning.FEWEST_PATCHES || standsStill(resting, negligible / 2 ** grid.halvings))
+    return atRest;
 
   // Too few patches are seen to show a small move.
   if (!mayJump && countInPlace(resting, Infinity) < tuning.LEAST_SHARE * resting.length) return atRest;

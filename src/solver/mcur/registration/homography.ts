@@ -59,7 +59,14 @@ export function fitHomography(heap: Heap, all: Match[], { width, height }: Size)
     for (let round = 0; round < REWEIGHTINGS; round++) {
       heap.kernels.misplacements(patches.byteOffset, count, terms.byteOffset, errors.byteOffset);
       const scatter = 3 * Math.max(LEAST_SCATTER, quantile(errors, 0.4));
-      const weight = heap.kernels.homographySystem(patches.byteOffset, count, errors.byteOffset, scatter, system.byteOffset, scratch);
+      const weight = heap.kernels.homographySystem(
+        patches.byteOffset,
+        count,
+        errors.byteOffset,
+        scatter,
+        system.byteOffset,
+        scratch,
+      );
       damp(system, weight + 1e-9);
       solve(system, terms);
     }

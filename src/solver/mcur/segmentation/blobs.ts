@@ -61,7 +61,13 @@ function colourSums(heap: Heap, { runs, count }: Regions, colour: Evidence['colo
 }
 
 /** From the sums of `blobSums`, and the votes from colour. Undefined for what is only grain or a codec's error. */
-function describe(sums: Int32Array, votes: number, area: number, pixels: number, evidence: Evidence): Omit<Blob, keyof Sides> | undefined {
+function describe(
+  sums: Int32Array,
+  votes: number,
+  area: number,
+  pixels: number,
+  evidence: Evidence,
+): Omit<Blob, keyof Sides> | undefined {
   const [seen, known, margin, steps, signed, absolute, novel, agreement] = sums;
   const contrast = absolute / area;
   const isColoured = votes > GRAIN.colourVotes * area;
@@ -96,8 +102,15 @@ export function findBlobs(heap: Heap, mask: Mask, minArea: number, evidence: Evi
     const end = runs[at + 2];
     const region = runs[at + 3];
     if (4 * region === at && areas[region] >= minArea) {
-      const found = describe(sums.subarray(8 * region, 8 * region + 8), votes[region], areas[region], width * height, evidence);
-      if (found) numbers[region] = blobs.push(Object.assign(found, { left: start, top: row, right: end, bottom: row })) - 1;
+      const found = describe(
+        sums.subarray(8 * region, 8 * region + 8),
+        votes[region],
+        areas[region],
+        width * height,
+        evidence,
+      );
+      if (found)
+        numbers[region] = blobs.push(Object.assign(found, { left: start, top: row, right: end, bottom: row })) - 1;
     }
     if (numbers[region] < 0) continue;
     const blob = blobs[numbers[region]];

@@ -25,7 +25,8 @@ interface Link {
 
 const centreX = (blob: Blob): number => (blob.left + blob.right) / 2;
 const centreY = (blob: Blob): number => (blob.top + blob.bottom) / 2;
-const distance = (a: Blob, b: Blob): number => Math.sqrt((centreX(a) - centreX(b)) ** 2 + (centreY(a) - centreY(b)) ** 2);
+const distance = (a: Blob, b: Blob): number =>
+  Math.sqrt((centreX(a) - centreX(b)) ** 2 + (centreY(a) - centreY(b)) ** 2);
 const isNear = (a: number, b: number, ratio: number): boolean => a <= ratio * b + 2 && b <= ratio * a + 2;
 
 function overlapOf(a: Blob, b: Blob): number {
@@ -43,7 +44,9 @@ function travelOf(first: number, second: number): number {
 }
 
 function hasShifted(from: Blob, to: Blob): boolean {
-  return travelOf(to.left - from.left, to.right - from.right) + travelOf(to.top - from.top, to.bottom - from.bottom) >= 1;
+  return (
+    travelOf(to.left - from.left, to.right - from.right) + travelOf(to.top - from.top, to.bottom - from.bottom) >= 1
+  );
 }
 
 function inScene(blob: Blob, toScene?: Pose): Blob {
@@ -156,7 +159,8 @@ export class Persistence {
       (isAway && age > tuning.LASTING_FRAMES && Math.hypot(across, down) > tuning.STRAIGHTNESS * way);
 
     const mayBeWeather = this.isSmall(blob) && (blob.brighter > 0 || blob.contrast < tuning.FAINT);
-    const isProven = (!mayBeWeather || age >= tuning.LASTING_FRAMES) && (!blob.mayBePatch || moves >= tuning.PATCH.moves);
+    const isProven =
+      (!mayBeWeather || age >= tuning.LASTING_FRAMES) && (!blob.mayBePatch || moves >= tuning.PATCH.moves);
     const isDistinct = evidence > 1 && (blob.contrast >= slight || blob.isColoured) && isProven;
     const isObject = hasTravelled || isDistinct || blob.area > tuning.HUGE * side * side;
     // What has wandered for long starts a new course.

@@ -1,7 +1,17 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { findRegions, type Mask, paintRegions, type Regions } from '../../regions.js';
 import { dilate } from '../image/morphology.js';
-import { CHANCE, DOUBT, LEAST_TEXTURE, MOST_OPEN, SHADOW_AGREEMENT, SHADOW_RIM, SMALLEST_PATCH, TEXTURE_GONE, TEXTURE_KEPT } from './tuning.js';
+import {
+  CHANCE,
+  DOUBT,
+  LEAST_TEXTURE,
+  MOST_OPEN,
+  SHADOW_AGREEMENT,
+  SHADOW_RIM,
+  SMALLEST_PATCH,
+  TEXTURE_GONE,
+  TEXTURE_KEPT,
+} from './tuning.js';
 
 /** The most votes that a pixel can have. */
 export const FULL_VOTES = 3;
