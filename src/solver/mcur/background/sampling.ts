@@ -16,7 +16,7 @@ import { copyPlanes, halveTimes, type Planes, planesAt, planesBytes } from '../i
 import { innerDistance, inTurn, invert, project, STILL } from '../image/pose.js';
 import { withMeanLight } from '../motion/unrest.js';
 import type { Reference } from '../registration/align.js';
-import { NEGLIGIBLE } from '../registration/tuning.js';
+import { NEGLIGIBLE_IN_SAMPLES } from '../registration/tuning.js';
 import { registerFrames, type Unregistered } from '../registration/batch.js';
 import { levelsOf } from '../shots/appearance.js';
 import { indexOfLeast, quantile, spreadOver } from '../statistics.js';
@@ -114,7 +114,7 @@ export class SampleSet {
   /** Registers the samples on `reference`, or with `recentre` on the one in the camera's usual position. */
   async register(reference: Reference, recentre: boolean): Promise<void> {
     const { grid, samples } = this;
-    const poses = await registerFrames(this.job, grid, reference, this.frames);
+    const poses = await registerFrames(this.job, grid, reference, this.frames, NEGLIGIBLE_IN_SAMPLES);
     const centres = poses.map((pose) => project(pose, grid.full.width / 2, grid.full.height / 2));
     const [x, y] = [0, 1].map((axis) =>
       quantile(
@@ -127,7 +127,7 @@ export class SampleSet {
       : STILL;
     samples.forEach((sample, index) => {
       const pose = inTurn(invert(usual), poses[index]);
-      sample.pose = !grid.isCanvas && innerDistance(pose, STILL, grid.format) < NEGLIGIBLE ? STILL : pose;
+      sample.pose = !grid.isCanvas && innerDistance(pose, STILL, grid.format) < NEGLIGIBLE_IN_SAMPLES ? STILL : pose;
     });
     this.place();
   }

@@ -250,7 +250,7 @@ export function align(
       const [across, down] = project(best.pose, x, y);
       return correlation > tuning.MATCHED ? Math.hypot(across - x, down - y) * 2 ** halvings : [];
     });
-    const rests = mayRest && quantile(moves, 0.75) < tuning.NEGLIGIBLE;
+    const rests = mayRest && quantile(moves, 0.75) < Math.min(negligible, tuning.NEGLIGIBLE);
     return {
       visible: moved.length,
       agreeing: Math.max(countInPlace(moved), Math.round((best.agreeing / best.visible) * moved.length)),

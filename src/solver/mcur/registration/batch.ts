@@ -18,13 +18,14 @@ interface Registering {
   reference: Reference;
   frames: Unregistered[];
   mayJump: boolean;
+  negligible?: number;
 }
 
 const registerFrame = defineTask(import.meta.url, function registerFrame(heap, job: Registering, index): Pose {
-  const { grid, reference, mayJump } = job;
+  const { grid, reference, mayJump, negligible } = job;
   const { address, attachment, pose } = job.frames[index];
   const thumbnail = planesAt(frameGridOf(grid).thumbnail, attachment);
-  const found = align(heap, grid, reference, { address, thumbnail }, pose, { mayRest: !grid.isCanvas, mayJump }).pose;
+  const found = align(heap, grid, reference, { address, thumbnail }, pose, { mayRest: !grid.isCanvas, mayJump, negligible }).pose;
   // A model stores poses as float32, and must draw what the run drew.
   return found.map((value) => Math.fround(value / found[8]));
 });
@@ -35,9 +36,10 @@ export async function registerFrames(
   grid: Grid,
   reference: Reference,
   all: Unregistered[],
+  negligible?: number,
 ): Promise<Pose[]> {
   // The poses that come with the frames tell whether the camera is restless.
   const mayJump = all.some(({ pose }) => !isStill(pose));
   const frames = all.map(({ address, attachment, pose }) => ({ address, attachment, pose }));
-  return workspace.map(registerFrame, { grid, reference, frames, mayJump }, frames.length, signal);
+  return workspace.map(registerFrame, { grid, reference, frames, mayJump, negligible }, frames.length, signal);
 }

@@ -23,6 +23,8 @@ export const FEWEST_PATCHES = 6;
 
 /** Pixels of the frame. A smaller move would cost more in blur than it gains, so the frame is left as it is. */
 export const NEGLIGIBLE = 0.5;
+/** The same for the samples of a plate, which are few and decide how sharp it is. */
+export const NEGLIGIBLE_IN_SAMPLES = 0.35;
 /** The camera is still if this share of the matched patches are. Leaves and passers-by may move all the others. */
 export const STILL_SHARE = 0.35;
 /** A move must have this share of the patches in place, and must suit this many patches for each that it spoils. */
