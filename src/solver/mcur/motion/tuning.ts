@@ -14,6 +14,13 @@ export const QUIETEST_STEP = 0.1;
 /** It drifts if its larger steps are under this share of its distance from the plate, and its smaller over this of them. */
 export const DRIFT_STEP = 0.4;
 export const EVEN_DRIFT = 0.4;
+/** In even light, a cell that rests for more than these shares of the time has only changing light, or a visitor. */
+export const LIT_RESTS = { light: 0.6, visit: 0.15 };
+/**
+ * A cell repeats if it leaves the plate in the share `departures` of the samples, and `share` of those `probes` that
+ * differ from the plate are met again on `returns` occasions, to within `nearness` of that difference.
+ */
+export const REPEATS = { departures: 0.06, probes: 10, share: 0.8, returns: 4, nearness: 0.25 };
 /** What moves passes through stages between its extremes: at least this many for each rest. An object jumps instead. */
 export const STAGES = 0.7;
 /** A cell that rests at times, and otherwise lies this many times farther from the plate, has objects passing. */
