@@ -63,9 +63,10 @@ export interface SampleRequest {
   span: number;
   count: number;
   most: number;
-  /** Whether a frame will do. Sampling ends once `mostMisses` in a row would not. */
+  /** Whether a frame will do. */
   accepts(frame: Frame): boolean;
-  mostMisses: number;
+  /** Frames. Those that will not do are kept all the same within a `brief` gap, and sampling ends after the `longest`. */
+  misses: { brief: number; longest: number };
 }
 
 /** Lends frames that lie ahead to `use`. */

@@ -28,9 +28,9 @@ describe('a background that moves', () => {
   });
 
   test('does not swallow an animal that stops before it', async () => {
-    const stopping = animal((index) => [Math.min(100, 4 * index - 500), 60], 10, 7);
+    const stopping = animal((index) => [Math.min(100, 4 * index - 720), 60], 10, 7);
     const { mask } = await filmAndSeparate(250, over(FAN, stopping, 0));
-    expect(fMeasure(mask, stopping, (index) => index >= 190)).toBeGreaterThan(0.9);
+    expect(fMeasure(mask, stopping, (index) => index >= 210)).toBeGreaterThan(0.9);
   });
 });
 

@@ -163,10 +163,14 @@ export function lowQuantile(values: usize, count: i32, share: f32, bins: usize):
 }
 
 /**
- * Trusts each cell whose level is above `bright` and whose green gain is within ±`limit`. The sky and lamps shine by
- * themselves, so their gain need not continue that of their neighbours. Gives the number newly trusted.
+ * If the trusted cells' green gains are beyond ±`least` on average, trusts each cell whose level is above `bright` and whose
+ * gain is within ±`limit`. The sky and lamps shine by themselves, and stay bright when the ground goes dark. In even
+ * light such a cell is more likely a white car. Gives the number newly trusted.
  */
-export function trustBrightCells(light: usize, levels: usize, cells: i32, bright: f32, limit: f32): i32 {
+export function trustBrightCells(light: usize, levels: usize, cells: i32, bright: f32, limit: f32, least: f32): i32 {
+  let excess: f32 = 0;
+  for (let cell = 0; cell < cells; cell++) excess += weightOf(light, cell) * (abs(load<f32>(light + 16 * cell, 4)) - least);
+  if (excess <= 0) return 0;
   let count = 0;
   for (let cell = 0; cell < cells; cell++) {
     if (load<f32>(levels + 4 * cell) < bright || abs(load<f32>(light + 16 * cell, 4)) > limit) continue;

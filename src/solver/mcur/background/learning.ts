@@ -4,7 +4,7 @@ import type { Frame, Stage } from '../../stage.js';
 import type { ShotFrame, ViewFrame } from '../frames.js';
 import { frameThumbnail, type Grid } from '../image/grid.js';
 import { planesAt } from '../image/planes.js';
-import type { Pose } from '../image/pose.js';
+import { type Pose, STILL } from '../image/pose.js';
 import type { Plan } from '../plan.js';
 import type { Target } from '../registration/align.js';
 import { shareOfSide } from '../shots/camera-track.js';
@@ -123,14 +123,14 @@ export class ViewLearning implements Stage<ShotFrame, ViewFrame> {
       count: tuning.MOST_SAMPLES,
       most: plan.spare,
       accepts,
-      mostMisses: tuning.MOST_MISSES,
+      misses: tuning.MISSES,
     };
     const view = await job.sample!(request, (samples) => {
       const span = (samples.at(-1)?.index ?? 0) - first.index;
       return span < own.length
         ? fromHeld()
         : store.learnOrAdopt(
-            samples.map((frame) => ({ ...frame, pose: poses.get(frame.index)! })),
+            samples.map((frame) => ({ ...frame, pose: poses.get(frame.index) ?? STILL })),
             span,
           );
     });

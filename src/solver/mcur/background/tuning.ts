@@ -7,8 +7,8 @@ export const FILE_HORIZON = 2048;
 export const PIPE_HORIZON = 300;
 /** Views whose models are kept, where the memory allows. A camera on patrol has about this many stops. */
 export const MOST_VIEWS = 8;
-/** Sampling ends after this many samples in a row show something else, since the shot has then most likely ended. */
-export const MOST_MISSES = 12;
+/** Frames. A view that is briefly not recognised is only covered. Sampling ends once it has been gone for long. */
+export const MISSES = { brief: 50, longest: 250 };
 /** A sample is left out with this share more of clipped pixels than the better ones, or this share of their level. */
 export const MORE_CLIPPED = 0.1;
 export const TOO_DIM = 0.35;

@@ -94,7 +94,7 @@ export function measureLight(
     );
     kernels.classifyCells(light, facts, columns, rows, noise, kinds, allowances);
     const trusted = kernels.trustCells(light, allowances, kinds, columns, rows, scratch) / cells;
-    kernels.trustBrightCells(light, facts + 8 * (cells + 4), cells, LUMINOUS.level, LUMINOUS.gain);
+    kernels.trustBrightCells(light, facts + 8 * (cells + 4), cells, LUMINOUS.level, LUMINOUS.gain, LUMINOUS.change);
     kernels.fillCells(light, columns, rows, scratch);
     kernels.medianOfCells(light, columns, rows);
     kernels.splitCells(light, cells, channels, lightMap);

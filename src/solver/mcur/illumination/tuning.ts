@@ -12,8 +12,8 @@ export const BLINDED = 0.3;
 export const DARKEST_SHARE = 0.04;
 /** Levels. Such a frame's noise cannot be measured, and is amplified. */
 export const BLINDED_NOISE = 6;
-/** A cell above this level, with no more than this gain, is taken to shine by itself. */
-export const LUMINOUS = { level: 210, gain: 0.15 };
+/** A cell above this level, with no more than this gain, shines by itself if the others' gains reach `change`. */
+export const LUMINOUS = { level: 210, gain: 0.15, change: 0.03 };
 /** A frame's noise is at most this many of its scene's tolerances. */
 export const MOST_NOISE = 1;
 

@@ -14,14 +14,17 @@ export const QUIETEST_STEP = 0.1;
 /** It drifts if its larger steps are under this share of its distance from the plate, and its smaller over this of them. */
 export const DRIFT_STEP = 0.4;
 export const EVEN_DRIFT = 0.4;
-/** In even light, a cell that rests for more than these shares of the time has only changing light, or a visitor. */
-export const LIT_RESTS = { light: 0.6, visit: 0.15 };
+/**
+ * In even light, a cell that rests for more than the share `light` of the time has only changing light. One that does
+ * so for the share `visit`, and is otherwise `far` times beyond a match, has a visitor.
+ */
+export const LIT_RESTS = { light: 0.75, visit: 0.15, far: 4 };
 /**
  * A cell repeats if it leaves the plate in the share `departures` of the samples, and `share` of those `probes` that
  * differ from the plate are met again on `returns` occasions, to within `nearness` of that difference.
  */
-export const REPEATS = { departures: 0.06, probes: 10, share: 0.8, returns: 4, nearness: 0.25 };
-/** What moves passes through stages between its extremes: at least this many for each rest. An object jumps instead. */
+export const REPEATS = { departures: 0.06, probes: 10, share: 0.5, returns: 4, nearness: 0.1 };
+/** What moves passes through stages between its extremes: at least this many for each match. An object jumps instead. */
 export const STAGES = 0.7;
 /** A cell that rests at times, and otherwise lies this many times farther from the plate, has objects passing. */
 export const FARTHEST = 5;
@@ -35,7 +38,9 @@ export const RANGE_SHARE = 0.06;
 /** It is then widened by a share of itself and by some levels. What lies beyond it is an object, and is not fitted. */
 export const RANGE_WIDENING = { share: 0.12, levels: 8 };
 /** It takes in the ranges of the cells up to two away, but for this share of them at each end. */
-export const SHARED_RANGE = 0.15;
+export const SHARED_RANGE = 0.4;
+/** It may exceed that by this share at each end. */
+export const OWN_RANGE = 0.25;
 /** Levels. Colour that varies less than this is left to the threshold. */
 export const LEAST_COLOUR_RANGE = 16;
 /** The radius in which most pixels must be beyond their range to be left out, and the rim that goes with them. */

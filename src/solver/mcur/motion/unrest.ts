@@ -1,10 +1,8 @@
-// Finds where a view keeps moving while no object is there, and the levels between which it moves.
+// Describes where a view keeps moving: the planes that move, and the levels between which they do.
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import {
   chooseAll,
-  courseOf,
-  distancesFrom,
   medianThumbnail,
   member,
   quantileThumbnail,
@@ -12,8 +10,8 @@ import {
 } from '../background/samples.js';
 import { chooseUsual } from '../background/nearness.js';
 import { type Grid, neighbours, THUMBNAIL_CELL } from '../image/grid.js';
-import { type Planes, planesBytes, temporaryPlanes, writeFrame } from '../image/planes.js';
-import { quantile, spreadOver } from '../statistics.js';
+import { planesBytes, temporaryPlanes, writeFrame } from '../image/planes.js';
+import { clamp, quantile } from '../statistics.js';
 import * as tuning from './tuning.js';
 
 /** Bytes by cell: whether it keeps moving, and then its lowest and its highest level in each of Y, Cb and Cr. */
@@ -43,128 +41,20 @@ export function allocateUnrest(memory: Allocator, { cells }: Grid): Unrest {
   return { address: memory.allocate(7 * cells), isAnywhere: false };
 }
 
-/** One cell's distances, sample by sample, in units of the distance within which two samples match. */
-interface Courses {
-  /** From the plate, with only the mean light divided out, and with all of it. */
-  fromPlate: Float32Array;
-  inAnyLight: Float32Array;
-  /** From the sample before. */
-  steps: Float32Array;
-}
-
-function countWhere(course: Float32Array, holds: (distance: number, before: number) => boolean): number {
-  let count = 0;
-  for (let sample = 0; sample < course.length; sample++) count += Number(holds(course[sample], course[sample - 1]));
-  return count;
-}
-
-const restsOf = (course: Float32Array): number => countWhere(course, (now, before) => now <= 1 && before <= 1);
-
-/** Leaves and water never rest, and a sky changes a little all the time without coming back. */
-function stirs({ fromPlate, inAnyLight, steps }: Courses): boolean {
-  const count = steps.length;
-  const [rests, litRests] = [fromPlate, inAnyLight].map(restsOf);
-  const neverRests = Math.max(rests, litRests) <= tuning.MOST_RESTS * count && quantile(steps, tuning.QUIETEST_STEP) > 1;
-  const step = quantile(steps, 0.75);
-  const drifts = step < tuning.DRIFT_STEP * quantile(fromPlate, 0.6) && quantile(steps, 0.25) > tuning.EVEN_DRIFT * step;
-  if (!neverRests && !drifts) return false;
-  // Changing light makes every cell drift, also one in which someone stands for a while.
-  const isLight = litRests > tuning.LIT_RESTS.light * count;
-  const isVisited = litRests > tuning.LIT_RESTS.visit * count && quantile(inAnyLight, 0.75) > tuning.FARTHEST;
-  // What stands before the scene is either there or not. What moves in it passes through all stages between.
-  const halfway = quantile(fromPlate, 0.75) / 2;
-  const between = countWhere(fromPlate, (distance) => distance > 1 && distance < halfway);
-  return !isLight && !isVisited && between >= tuning.STAGES * rests && (rests === 0 || halfway < tuning.FARTHEST);
-}
-
-/** Whether it leaves the plate again and again, whatever the light. So does a road. */
-function alternates({ fromPlate, inAnyLight }: Courses): boolean {
-  const departures = (course: Float32Array): number => countWhere(course, (now, before) => now > 1 && before <= 1);
-  const isLight = countWhere(inAnyLight, (distance) => distance <= 1) > tuning.RIM_MATCHES * inAnyLight.length;
-  return !isLight && departures(fromPlate) >= tuning.REPEATS.departures * fromPlate.length;
-}
-
-/** Of `cells`, those in which what differs from the plate is seen again at other times, as a fan's blade is, and no car. */
-function repeating(heap: Heap, grid: Grid, stack: Stack, cells: number[], fromPlate: Float32Array, limit: number): number[] {
-  if (cells.length <= tuning.FEWEST_CELLS) return [];
-  const [away, seenAgain] = [0, 1].map(() => new Uint8Array(grid.cells));
-  for (const probe of spreadOver([...Array(stack.count).keys()], tuning.REPEATS.probes)) {
-    heap.scope(() => {
-      const fromProbe = distancesFrom(heap, grid, stack, () => member(stack, probe));
-      for (const cell of cells) {
-        const own = fromPlate[probe * grid.cells + cell];
-        if (own <= 2 * limit) continue;
-        const near = Math.max(limit, tuning.REPEATS.nearness * own);
-        const returns = countWhere(courseOf(grid, fromProbe, cell), (now, before) => now <= near && before > near);
-        away[cell]++;
-        seenAgain[cell] += Number(returns >= tuning.REPEATS.returns);
-      }
-    });
-  }
-  return cells.filter((cell) => away[cell] > 1 && seenAgain[cell] >= tuning.REPEATS.share * away[cell]);
-}
-
-/**
- * The cells that keep moving. Behind traffic or a crowd, the scene stands still whenever it is seen. The stacks hold
- * registered thumbnails: `even` with all the light divided out, and `whole` with only its mean.
- */
-export function movingCells(
-  heap: Heap,
-  grid: Grid,
-  { even, whole }: Record<'even' | 'whole', Stack>,
-  plate: Planes,
-  tolerance: number,
-): number[] {
-  const { cells } = grid;
-  const { count } = whole;
-  if (grid.isCanvas || count < tuning.FEWEST_SAMPLES) return [];
-  return heap.scope(() => {
-    const limit = tuning.AT_REST_TOLERANCES * tolerance;
-    const fromPlate = distancesFrom(heap, grid, whole, () => plate);
-    const matches = new Uint8Array(cells);
-    for (let at = 0; at < fromPlate.length; at++) if (fromPlate[at] <= limit) matches[at % cells]++;
-    const restless = [...matches.keys()].filter((cell) => matches[cell] < tuning.MOST_MATCHES * count);
-    if (restless.length === 0) return [];
-
-    const inAnyLight = distancesFrom(heap, grid, even, () => plate);
-    const steps = distancesFrom(heap, grid, whole, (sample) => member(whole, Math.max(0, sample - 1)));
-    const [moving, alternating] = [new Set<number>(), [] as number[]];
-    for (const cell of restless) {
-      const own = (distances: Float32Array): Float32Array => courseOf(grid, distances, cell).map((each) => each / limit);
-      const courses = { fromPlate: own(fromPlate), inAnyLight: own(inAnyLight), steps: own(steps) };
-      if (stirs(courses)) moving.add(cell);
-      else if (alternates(courses)) alternating.push(cell);
-    }
-    for (const cell of repeating(heap, grid, whole, alternating, fromPlate, limit)) moving.add(cell);
-    const sure = [...moving].filter(
-      (cell) => neighbours(grid, cell).filter((next) => moving.has(next)).length >= tuning.FEWEST_CELLS,
-    );
-    // The rim of a place that moves is too faint to be found, but moves as well.
-    return [
-      ...new Set(
-        sure.flatMap((cell) => [
-          cell,
-          ...neighbours(grid, cell).filter((next) => matches[next] < tuning.RIM_MATCHES * count),
-        ]),
-      ),
-    ];
-  });
-}
-
-/** What moves in one cell sooner or later shows in those around it. A few of them may have had an object in range. */
+/** What moves in one cell sooner or later shows in those around it. What one alone shows is an object that stayed. */
 function shareRanges(grid: Grid, moving: number[], bytes: Uint8Array): void {
   const own = bytes.slice();
   for (const cell of moving) {
     const around = [...new Set(neighbours(grid, cell).flatMap((next) => neighbours(grid, next)))].filter(
       (near) => own[near],
     );
-    for (let end = 0; end < 2 * grid.full.channels && around.length > 0; end++) {
-      const first = (1 + end) * grid.cells;
-      const theirs = quantile(
-        around.map((near) => own[first + near]),
-        end % 2 ? 1 - tuning.SHARED_RANGE : tuning.SHARED_RANGE,
-      );
-      bytes[first + cell] = (end % 2 ? Math.max : Math.min)(own[first + cell], theirs);
+    for (let plane = 0; plane < grid.full.channels && around.length > 0; plane++) {
+      const [lows, highs] = [1, 2].map((end) => (end + 2 * plane) * grid.cells);
+      const theirs = (first: number, share: number): number => quantile(around.map((near) => own[first + near]), share);
+      const [low, high] = [theirs(lows, tuning.SHARED_RANGE), theirs(highs, 1 - tuning.SHARED_RANGE)];
+      const slack = tuning.OWN_RANGE * (high - low);
+      bytes[lows + cell] = clamp(own[lows + cell], low - slack, low);
+      bytes[highs + cell] = clamp(own[highs + cell], high, high + slack);
     }
   }
 }

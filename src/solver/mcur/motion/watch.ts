@@ -6,7 +6,8 @@ import type { LitSample } from '../illumination/light-map.js';
 import { type Grid, registeredThumbnail } from '../image/grid.js';
 import { planesAt } from '../image/planes.js';
 import { WATCHED_BLOCKS } from './tuning.js';
-import { describeUnrest, movingCells, withMeanLight } from './unrest.js';
+import { movingCells } from './moving-cells.js';
+import { describeUnrest, withMeanLight } from './unrest.js';
 
 /** Looks again for what keeps moving, in one frame of each block, since a fan may be switched on or the wind rise. */
 export class UnrestWatch {
