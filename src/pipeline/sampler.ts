@@ -27,7 +27,10 @@ async function readSamples(reopen: Reopen, pool: FramePool, request: SampleReque
   try {
     for (let index = 0, thinning = 1, accepted = 0; index * stride < span; index++) {
       const gap = (index - accepted) * stride;
-      const frame = gap > Math.max(misses.longest, 2 * thinning * stride) ? undefined : await pool.read(source, first.index + index * stride);
+      const frame =
+        gap > Math.max(misses.longest, 2 * thinning * stride)
+          ? undefined
+          : await pool.read(source, first.index + index * stride);
       if (!frame) break;
       if (index % thinning !== 0) {
         pool.release([frame]);

@@ -6,7 +6,10 @@ const PARK = ground(6);
 const ANIMAL = animal(roaming(SIZE), 10, 7);
 const about = (scale, angle) => (x, y) => {
   const [across, down] = [scale * (x - 80), scale * (y - 60)];
-  return PARK(200 + across * Math.cos(angle) - down * Math.sin(angle), 200 + across * Math.sin(angle) + down * Math.cos(angle));
+  return PARK(
+    200 + across * Math.cos(angle) - down * Math.sin(angle),
+    200 + across * Math.sin(angle) + down * Math.cos(angle),
+  );
 };
 
 test.each([

@@ -33,7 +33,9 @@ test('frames away from any upsets keep their masks', async () => {
   const keepsMasks = async (upsets) => {
     const near = (index, reach) =>
       upsets.find(({ first, length }) => index >= first - reach && index < first + length + reach);
-    const { mask } = await filmAndSeparate(FRAMES, (x, y, index) => (UPSETS[near(index, 0)?.kind] ?? USUAL)(x, y, index));
+    const { mask } = await filmAndSeparate(FRAMES, (x, y, index) =>
+      (UPSETS[near(index, 0)?.kind] ?? USUAL)(x, y, index),
+    );
     expect(fMeasure(mask, ANIMAL, (index) => !near(index, 4))).toBeGreaterThan(0.93);
   };
   await fc.assert(fc.asyncProperty(fc.array(upset, { minLength: 1, maxLength: 3 }), keepsMasks), {
@@ -59,7 +61,10 @@ test('shots list blank frames and cuts, and a view that comes back keeps its num
 
 test.each([
   ['a lamp that is switched on', (x, y, index) => USUAL(x, y, index) * (index < 50 ? 0.45 : 0.9 + x / 800)],
-  ['a lorry that fills the view', (x, y, index) => (Math.abs(x - 25 * (index - 50)) < 160 ? YARD(x - 25 * index, y) : HALL(x, y))],
+  [
+    'a lorry that fills the view',
+    (x, y, index) => (Math.abs(x - 25 * (index - 50)) < 160 ? YARD(x - 25 * index, y) : HALL(x, y)),
+  ],
   ['a plain arena', over(() => 180, ANIMAL)],
 ])('%s is one shot', async (_, painter) => {
   const result = await filmAndSeparate(100, painter);

@@ -169,7 +169,8 @@ export function lowQuantile(values: usize, count: i32, share: f32, bins: usize):
  */
 export function trustBrightCells(light: usize, levels: usize, cells: i32, bright: f32, limit: f32, least: f32): i32 {
   let excess: f32 = 0;
-  for (let cell = 0; cell < cells; cell++) excess += weightOf(light, cell) * (abs(load<f32>(light + 16 * cell, 4)) - least);
+  for (let cell = 0; cell < cells; cell++)
+    excess += weightOf(light, cell) * (abs(load<f32>(light + 16 * cell, 4)) - least);
   if (excess <= 0) return 0;
   let count = 0;
   for (let cell = 0; cell < cells; cell++) {

@@ -27,9 +27,11 @@ const restsOf = (course: Float32Array): number => countWhere(course, (now, befor
 function stirs({ fromPlate, inAnyLight, steps }: Courses): boolean {
   const count = steps.length;
   const [rests, litRests] = [fromPlate, inAnyLight].map(restsOf);
-  const neverRests = Math.max(rests, litRests) <= tuning.MOST_RESTS * count && quantile(steps, tuning.QUIETEST_STEP) > 1;
+  const neverRests =
+    Math.max(rests, litRests) <= tuning.MOST_RESTS * count && quantile(steps, tuning.QUIETEST_STEP) > 1;
   const step = quantile(steps, 0.75);
-  const drifts = step < tuning.DRIFT_STEP * quantile(fromPlate, 0.6) && quantile(steps, 0.25) > tuning.EVEN_DRIFT * step;
+  const drifts =
+    step < tuning.DRIFT_STEP * quantile(fromPlate, 0.6) && quantile(steps, 0.25) > tuning.EVEN_DRIFT * step;
   if (!neverRests && !drifts) return false;
   // Changing light makes every cell drift, also one in which someone stands for a while.
   const isLight = litRests > tuning.LIT_RESTS.light * count;
@@ -40,7 +42,13 @@ function stirs({ fromPlate, inAnyLight, steps }: Courses): boolean {
   const halfway = quantile(fromPlate, 0.75) / 2;
   const matches = countWhere(fromPlate, (distance) => distance <= 1);
   const between = countWhere(fromPlate, (distance) => distance > 1 && distance < halfway);
-  return !isLight && !isVisited && !isCrowded && between >= tuning.STAGES * matches && (rests === 0 || halfway < tuning.FARTHEST);
+  return (
+    !isLight &&
+    !isVisited &&
+    !isCrowded &&
+    between >= tuning.STAGES * matches &&
+    (rests === 0 || halfway < tuning.FARTHEST)
+  );
 }
 
 /** Whether it leaves the plate again and again, whatever the light. So does a road. */
@@ -51,7 +59,14 @@ function alternates({ fromPlate, inAnyLight }: Courses): boolean {
 }
 
 /** Of `cells`, those in which what differs from the plate is seen again at other times, as a fan's blade is, and no car. */
-function repeating(heap: Heap, grid: Grid, stack: Stack, cells: number[], fromPlate: Float32Array, limit: number): number[] {
+function repeating(
+  heap: Heap,
+  grid: Grid,
+  stack: Stack,
+  cells: number[],
+  fromPlate: Float32Array,
+  limit: number,
+): number[] {
   if (cells.length <= tuning.FEWEST_CELLS) return [];
   const [away, seenAgain] = [0, 1].map(() => new Uint8Array(grid.cells));
   for (const probe of spreadOver([...Array(stack.count).keys()], tuning.REPEATS.probes)) {
@@ -68,6 +83,24 @@ function repeating(heap: Heap, grid: Grid, stack: Stack, cells: number[], fromPl
     });
   }
   return cells.filter((cell) => away[cell] > 1 && seenAgain[cell] >= tuning.REPEATS.share * away[cell]);
+}
+
+/** The `candidates` among which enough are `moving` nearby. One cell's verdict is often wrong either way. */
+function byVote(grid: Grid, moving: Set<number>, candidates: Set<number>): number[] {
+  const { columns, rows } = grid;
+  const { reach, share } = tuning.VOTE;
+  return [...candidates].filter((cell) => {
+    if (neighbours(grid, cell).filter((next) => moving.has(next)).length < tuning.FEWEST_CELLS) return false;
+    const [column, row] = [cell % columns, Math.floor(cell / columns)];
+    let [ayes, all] = [0, 0];
+    for (let y = Math.max(0, row - reach); y < Math.min(rows, row + reach + 1); y++) {
+      for (let x = Math.max(0, column - reach); x < Math.min(columns, column + reach + 1); x++) {
+        ayes += Number(moving.has(y * columns + x));
+        all += Number(candidates.has(y * columns + x));
+      }
+    }
+    return ayes >= share * all;
+  });
 }
 
 /**
@@ -96,15 +129,14 @@ export function movingCells(
     const steps = distancesFrom(heap, grid, whole, (sample) => member(whole, Math.max(0, sample - 1)));
     const [moving, alternating] = [new Set<number>(), [] as number[]];
     for (const cell of restless) {
-      const own = (distances: Float32Array): Float32Array => courseOf(grid, distances, cell).map((each) => each / limit);
+      const own = (distances: Float32Array): Float32Array =>
+        courseOf(grid, distances, cell).map((each) => each / limit);
       const courses = { fromPlate: own(fromPlate), inAnyLight: own(inAnyLight), steps: own(steps) };
       if (matches[cell] < tuning.MOST_MATCHES * count && stirs(courses)) moving.add(cell);
       else if (alternates(courses)) alternating.push(cell);
     }
     for (const cell of repeating(heap, grid, whole, alternating, fromPlate, limit)) moving.add(cell);
-    const sure = [...moving].filter(
-      (cell) => neighbours(grid, cell).filter((next) => moving.has(next)).length >= tuning.FEWEST_CELLS,
-    );
+    const sure = byVote(grid, moving, new Set([...moving, ...alternating]));
     // The rim of a place that moves is too faint to be found, but moves as well.
     return [
       ...new Set(
@@ -116,4 +148,3 @@ export function movingCells(
     ];
   });
 }
-

@@ -33,12 +33,14 @@ export const RIM_MATCHES = 0.8;
 /** The samples that it takes to tell, and the neighbours that must move as well. */
 export const FEWEST_SAMPLES = 16;
 export const FEWEST_CELLS = 3;
+/** Of the restless cells up to `reach` away, this share must move. Leaves before the lens seem to in a few places. */
+export const VOTE = { reach: 5, share: 0.55 };
 /** A cell's range of levels leaves out this share of its samples at each end, since objects pass there too. */
 export const RANGE_SHARE = 0.06;
 /** It is then widened by a share of itself and by some levels. What lies beyond it is an object, and is not fitted. */
 export const RANGE_WIDENING = { share: 0.12, levels: 8 };
 /** It takes in the ranges of the cells up to two away, but for this share of them at each end. */
-export const SHARED_RANGE = 0.4;
+export const SHARED_RANGE = 0.3;
 /** It may exceed that by this share at each end. */
 export const OWN_RANGE = 0.25;
 /** Levels. Colour that varies less than this is left to the threshold. */
@@ -52,7 +54,7 @@ export const FRAMES_PER_PATTERN = 7;
 /** A pattern's mean fourth power over its squared mean square: 1.5 for a wave, 3 for noise, more for a brief event. */
 export const MOST_PEAKED = 3;
 /** Rounds of cleaning beyond `--iterations`, since the first has only the strongest patterns. */
-export const EXTRA_ROUNDS = 1;
+export const EXTRA_ROUNDS = 2;
 /** A pixel's residual is clipped at these levels plus so many times its mean size, and ignored at so many limits. */
 export const LIMIT = { floor: 1.5, factor: 2, cutOff: 2.5 };
 /** A tile is kept if its fit leaves less than this share of its residual. Ripples that never repeat leave more. */

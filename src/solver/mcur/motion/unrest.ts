@@ -1,13 +1,7 @@
 // Describes where a view keeps moving: the planes that move, and the levels between which they do.
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
-import {
-  chooseAll,
-  medianThumbnail,
-  member,
-  quantileThumbnail,
-  type Stack,
-} from '../background/samples.js';
+import { chooseAll, medianThumbnail, member, quantileThumbnail, type Stack } from '../background/samples.js';
 import { chooseUsual } from '../background/nearness.js';
 import { type Grid, neighbours, THUMBNAIL_CELL } from '../image/grid.js';
 import { planesBytes, temporaryPlanes, writeFrame } from '../image/planes.js';
@@ -50,7 +44,11 @@ function shareRanges(grid: Grid, moving: number[], bytes: Uint8Array): void {
     );
     for (let plane = 0; plane < grid.full.channels && around.length > 0; plane++) {
       const [lows, highs] = [1, 2].map((end) => (end + 2 * plane) * grid.cells);
-      const theirs = (first: number, share: number): number => quantile(around.map((near) => own[first + near]), share);
+      const theirs = (first: number, share: number): number =>
+        quantile(
+          around.map((near) => own[first + near]),
+          share,
+        );
       const [low, high] = [theirs(lows, tuning.SHARED_RANGE), theirs(highs, 1 - tuning.SHARED_RANGE)];
       const slack = tuning.OWN_RANGE * (high - low);
       bytes[lows + cell] = clamp(own[lows + cell], low - slack, low);

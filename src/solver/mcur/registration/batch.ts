@@ -25,7 +25,11 @@ const registerFrame = defineTask(import.meta.url, function registerFrame(heap, j
   const { grid, reference, mayJump, negligible } = job;
   const { address, attachment, pose } = job.frames[index];
   const thumbnail = planesAt(frameGridOf(grid).thumbnail, attachment);
-  const found = align(heap, grid, reference, { address, thumbnail }, pose, { mayRest: !grid.isCanvas, mayJump, negligible }).pose;
+  const found = align(heap, grid, reference, { address, thumbnail }, pose, {
+    mayRest: !grid.isCanvas,
+    mayJump,
+    negligible,
+  }).pose;
   // A model stores poses as float32, and must draw what the run drew.
   return found.map((value) => Math.fround(value / found[8]));
 });

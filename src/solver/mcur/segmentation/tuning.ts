@@ -102,7 +102,7 @@ export const LIGHT_STEP = { share: 1, least: 0.12 };
 /** A blob has travelled once both its ends have gone this share of the mean side, and this share of its own length. */
 export const TRAVEL = { side: 0.03, own: 0.4 };
 /** It must also have kept its course: the way from start to end, as a share of the way that it went. */
-export const STRAIGHTNESS = 0.5;
+export const STRAIGHTNESS = 0.6;
 /** Blobs of successive frames are one thing if they overlap, and one is at most so many times the other in area and in contrast. */
 export const MOST_GROWTH = 3;
 export const MOST_FADING = 1.6;
