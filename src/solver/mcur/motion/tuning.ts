@@ -40,8 +40,8 @@ export const RANGE_SHARE = 0.06;
 /** It is then widened by a share of itself and by some levels. What lies beyond it is an object, and is not fitted. */
 export const RANGE_WIDENING = { share: 0.12, levels: 8 };
 /** It takes in the ranges of the cells up to two away, but for this share of them at each end. */
-export const SHARED_RANGE = 0.3;
-/** It may exceed that by this share at each end. */
+export const SHARED_RANGE = 0.15;
+/** It may exceed their median range by this share at each end. */
 export const OWN_RANGE = 0.25;
 /** Levels. Colour that varies less than this is left to the threshold. */
 export const LEAST_COLOUR_RANGE = 16;

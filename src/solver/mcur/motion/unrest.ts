@@ -5,7 +5,7 @@ import { chooseAll, medianThumbnail, member, quantileThumbnail, type Stack } fro
 import { chooseUsual } from '../background/nearness.js';
 import { type Grid, neighbours, THUMBNAIL_CELL } from '../image/grid.js';
 import { planesBytes, temporaryPlanes, writeFrame } from '../image/planes.js';
-import { clamp, quantile } from '../statistics.js';
+import { quantile } from '../statistics.js';
 import * as tuning from './tuning.js';
 
 /** Bytes by cell: whether it keeps moving, and then its lowest and its highest level in each of Y, Cb and Cr. */
@@ -49,10 +49,10 @@ function shareRanges(grid: Grid, moving: number[], bytes: Uint8Array): void {
           around.map((near) => own[first + near]),
           share,
         );
-      const [low, high] = [theirs(lows, tuning.SHARED_RANGE), theirs(highs, 1 - tuning.SHARED_RANGE)];
+      const [low, high] = [theirs(lows, 0.5), theirs(highs, 0.5)];
       const slack = tuning.OWN_RANGE * (high - low);
-      bytes[lows + cell] = clamp(own[lows + cell], low - slack, low);
-      bytes[highs + cell] = clamp(own[highs + cell], high, high + slack);
+      bytes[lows + cell] = Math.max(low - slack, Math.min(own[lows + cell], theirs(lows, tuning.SHARED_RANGE)));
+      bytes[highs + cell] = Math.min(high + slack, Math.max(own[highs + cell], theirs(highs, 1 - tuning.SHARED_RANGE)));
     }
   }
 }

@@ -6,11 +6,11 @@ export const CHROMA_MARGIN = 2;
 /** Halving a picture would halve white noise, but codecs and lenses leave little that is white. */
 export const NOISE_LEFT_BY_HALVING = 0.75;
 /** The share of the step to its neighbours that a pixel may be off by where the background had to be resampled. */
-export const EDGE_SHARE = 0.5;
+export const EDGE_SHARE = 0.4;
 /** The margin of the strip that a shaken camera sees beyond the plate, whose background is a guess. */
 export const GUESSED = 60;
 /** The rim of a moving camera's frame that shows no foreground, as a share of a side. It is often dark or smeared. */
-export const RIM = 0.012;
+export const RIM = 0.006;
 
 /** The differences that an object's own shade and glow reach, in levels in a well exposed picture. */
 export const LEVEL_FLOOR = 8;
