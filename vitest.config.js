@@ -1,6 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
+/** These take minutes together, so `npm test` leaves them to .ci/run. */
+const SLOW = ['test/cli/{faults,eval,look-ahead}.test.js', 'test/solver/mcur/{model,long-video}.test.js'];
+
 export default defineConfig({
   test: {
     // The default leaves a core free, which on two cores doubles the time.
@@ -10,7 +13,8 @@ export default defineConfig({
     // Worker threads load the compiled modules by URL, so tests run them as Node does, untransformed.
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      { extends: true, test: { name: 'core', include: ['test/**/*.test.js'], exclude: ['test/system/**'] } },
+      { extends: true, test: { name: 'core', include: ['test/**/*.test.js'], exclude: ['test/system/**', ...SLOW] } },
+      { extends: true, test: { name: 'slow', include: SLOW } },
       // These need more than Node: see .ci/run.
       {
         extends: true,

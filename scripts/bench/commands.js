@@ -26,6 +26,14 @@ export const mcurRun = (input, ...flags) => ({
   prints: true,
 });
 
+export const mcurEvents = (input) => ({
+  argv: [process.execPath, here('../../bin/mcur.js'), 'events', input, '-q', '--force', '--out', scratch('events')],
+});
+export const mcurLive = (input, ...size) => ({
+  argv: [process.execPath, here('live.js'), input, ...size],
+  prints: true,
+});
+
 const peer = (script, flags, env) => ({ argv: [PYTHON, here(script), ...flags], env, prints: true, timesItself: true });
 export const opencv = (subtractor, video) => peer('peers/opencv.py', [subtractor, video]);
 // OpenBLAS is left to choose its own kernels.
@@ -55,11 +63,35 @@ export function resized(video, width, height, frames) {
   return prepare(`${width}x${height}-${frames}.mp4`, ...flags);
 }
 
+/** Ten minutes of a still, noisy view at 1080p and 4 Mbit/s, which a box crosses for 3 s in every 30. */
+export function night(video) {
+  const view = '[0]trim=end_frame=1,scale=1920:1080,loop=-1:1,setpts=N/25/TB,fps=25[view]';
+  const visit = "[view][1]overlay=x='(t-20)*680-120':y=500,noise=alls=5:allf=t";
+  const inputs = ['-i', video, '-f', 'lavfi', '-i', 'color=0x303050:s=120x300:r=25'];
+  const part = prepare(
+    'visit.mp4',
+    ...inputs,
+    '-filter_complex',
+    `${view};${visit}`,
+    '-t',
+    '30',
+    ...X264,
+    '-b:v',
+    '4M',
+    '-g',
+    '50',
+  );
+  return prepare('night.mp4', '-stream_loop', '19', '-i', part, '-c', 'copy');
+}
+
 export function findData(folder) {
   const paths = {
     clip: 'clips/one-by-one-person-detection.mp4',
     highway: 'sbi/HighwayII/input.mkv',
     outdoor: 'cdnet/highway/input',
+    tree: 'scenes/fixed/fall/input.mp4',
+    zoom: 'scenes/moving/zoomInZoomOut/input.mp4',
+    square: process.env.VTEST ?? '/usr/share/doc/opencv-doc/examples/data/vtest.avi',
   };
   for (const [name, path] of Object.entries(paths)) {
     paths[name] = resolve(folder, path);

@@ -8,15 +8,50 @@ import { printTable } from './table.js';
 const inSeconds = (values) => median(values).toFixed(2);
 const grayY4m = (highway) => run.prepare('HighwayII.y4m', '-i', highway, '-pix_fmt', 'gray');
 
-async function targets({ clip, highway, outdoor }, rounds) {
-  const noisy = run.prepare('highway.mp4', '-i', `${outdoor}/in%06d.jpg`, ...run.X264, '-crf', '18');
+async function masks({ clip, square, outdoor, tree, zoom }, rounds) {
+  const videos = {
+    CLIP: clip,
+    vtest: square,
+    'highway as H.264': run.prepare('highway.mp4', '-i', `${outdoor}/in%06d.jpg`, ...run.X264, '-crf', '18'),
+    fall: tree,
+    '100 frames of CLIP at 1080p': run.resized(clip, 1920, 1080, 100),
+    zoomInZoomOut: zoom,
+  };
+  const rows = [];
+  for (const [name, video] of Object.entries(videos)) {
+    const commands = { mcur: run.mcurMasks(video), mog2: run.opencv('mog2', video), cnt: run.opencv('cnt', video) };
+    const { mcur, mog2, cnt } = await inTurns(commands, rounds);
+    rows.push([name, ...[mcur, mog2, cnt].map(inSeconds), ratioWithSpread(mog2, mcur)]);
+  }
+  printTable('Masks', ['Video', 'mcur, s', 'MOG2, s', 'CNT, s', "Times MOG2's speed"], rows);
+}
+
+async function events({ clip }) {
+  const video = run.night(clip);
+  const { scan, decoding } = await inTurns({ scan: run.mcurEvents(video), decoding: run.decode(video) }, 1);
+  const row = [inSeconds(scan), inSeconds(decoding), (scan[0] / decoding[0]).toFixed(2)];
+  printTable('A scan of ten minutes at 1080p', ['`mcur events`, s', 'Decoding alone, s', 'Ratio'], [row]);
+}
+
+async function live({ clip }) {
+  const rows = [];
+  for (const size of ['768 × 432', '1920 × 1080']) {
+    const video = run.resized(clip, ...size.split(' × '), 400);
+    const commands = { mcur: run.mcurLive(video, ...size.split(' × ')), MOG2: run.opencv('mog2', video) };
+    for (const [name, command] of Object.entries(commands)) {
+      const { each } = (await measure(command)).report;
+      const whole = await measure(name === 'mcur' ? run.mcurMasks(video, '--live') : command);
+      const times = [median(each), Math.max(...each)].map((seconds) => (1000 * seconds).toFixed(1));
+      rows.push([size, name, ...times, Math.round(each.length / whole.seconds)]);
+    }
+  }
+  printTable('Live', ['Size', 'Program', 'Median, ms', 'Worst, ms', 'Frames a second, with decoding'], rows);
+}
+
+async function solver({ clip, highway }, rounds) {
   const y4m = grayY4m(highway);
   const times = await inTurns(
     {
-      masks: run.mcurMasks(clip),
-      mog2: run.opencv('mog2', clip),
-      noisyMasks: run.mcurMasks(noisy),
-      noisyMog2: run.opencv('mog2', noisy),
       node: run.bareNode,
       model: run.mcurRun(y4m, '--emit', 'model'),
       paper: run.mcurRun(y4m, '--emit', 'model', '--method', 'mcur-paper', '--shape', 'surj'),
@@ -37,11 +72,9 @@ async function targets({ clip, highway, outdoor }, rounds) {
   ];
   const transcodes = `${ratioWithSpread(times.everything, times.transcode)} times as long`;
   printTable(
-    'Headline ratios',
+    'The solver, and a default run',
     ['`mcur separate`', 'Seconds', 'Peer', 'Seconds', 'Ratio'],
     [
-      row('CLIP --stdout mask', times.masks, 'MOG2 with its decoding', times.mog2),
-      row('highway.mp4 --stdout mask', times.noisyMasks, 'the same', times.noisyMog2),
       row('HighwayII.y4m --emit model', times.model, 'NumPy recipe, solve alone', numpy),
       row('HighwayII.y4m --emit model --method mcur-paper --shape surj', times.paper, 'the same', numpy),
       row('CLIP', times.everything, 'one x264 transcode', times.transcode, transcodes),
@@ -118,11 +151,11 @@ async function growth({ clip, highway }, rounds) {
   printTable('Growth', ['What grows', 'Least', '', '', 'Most'], rows);
 }
 
-const SECTIONS = { targets, peers, stages, growth };
+const SECTIONS = { masks, solver, events, live, peers, stages, growth };
 const everySection = Object.keys(SECTIONS);
 
 await program
-  .argument('<data>', 'the folder that holds clips/, sbi/ and cdnet/')
+  .argument('<data>', 'the folder that holds clips/, sbi/, cdnet/ and scenes/')
   .addOption(new Option('--only <sections...>', 'the sections to run').choices(everySection).default(everySection))
   .option('--rounds <count>', 'how often each command runs', Number, 3)
   .action(async (folder, { only, rounds }) => {

@@ -1,4 +1,4 @@
-// Scores tracks and events. docs/events.md has the commands and the figures.
+// Scores tracks and events. docs/benchmarks.md has the commands and the figures.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';

@@ -1,4 +1,5 @@
 // Copied into dist/bundle. It runs the bundle from V8's bytecode, if the build was made with this very Node.
+// Otherwise the source is compiled as usual.
 const { readFileSync, statSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { Script } = require('node:vm');

@@ -11,7 +11,7 @@ import { addRenderCommand } from './render.js';
 import { addSeparateCommand } from './separate.js';
 
 const program = new Command('mcur')
-  .description('Split fixed-camera video into background and foreground by robust tensor CUR.')
+  .description('Split video into background and foreground by robust tensor CUR.')
   .version(VERSION)
   .configureOutput({ outputError: () => {} })
   .exitOverride();

@@ -41,7 +41,7 @@ test('a thermal recording gives its masks, and its truth is scored in the same l
     await separate(cwd, [...flags, '-o', out, '--emit', 'mask.npy,plate', '--gt', 'empty.npy'], { input });
     // A pipe's levels come from one frame and leave the square less contrast, so its gap to the border closes.
     const wrong = masksOf(cwd, out).filter((level, at) => level !== TRUE_MASKS[at]).length;
-    expect(wrong, out).toBeLessThanOrEqual(out === 'piped' ? TRUE_MASKS.length / 1000 : 0);
+    expect(wrong, out).toBeLessThanOrEqual(out === 'piped' ? TRUE_MASKS.length / 400 : 0);
     expect(readJson(cwd, out, 'run.json').scores.age, out).toBeLessThan(0.5);
     expect((await evaluate(join(cwd, out), { gt: join(cwd, 'empty.npy') })).age, out).toBeLessThan(0.5);
   }

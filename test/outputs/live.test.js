@@ -18,6 +18,20 @@ import { command, readRows, startCommand, visitFrame, VISITS, visitsY4m, writeVi
 const picture = (index) => ({ width: WIDTH, height: HEIGHT, layout: 'gray', data: visitFrame(index) });
 
 describe('--live', () => {
+  it('gives the same masks whatever frames come later', async () => {
+    const [[first]] = VISITS;
+    const masksOf = async (frameAt) => {
+      const { mask } = await separate(range(first + 60).map(frameAt), { live: true, emit: ['mask'] });
+      return [mask.slice(0, first + 20), mask.slice(first + 20)].map((part) =>
+        Buffer.concat(part.map(({ data }) => data)),
+      );
+    };
+    const usual = await masksOf(picture);
+    const changed = await masksOf((index) => picture(Math.min(index, first + 19)));
+    expect(usual[0].includes(255)).toBe(true);
+    expect(usual.map((part, at) => part.equals(changed[at]))).toEqual([true, false]);
+  });
+
   it('writes each mask before it is given the next frame', async () => {
     const { child, received, done } = startCommand(scratch(), 'separate - --live --stdout mask');
     child.stdin.write(Y4M_HEADER);

@@ -18,6 +18,8 @@ export const PROBES = 8;
 /** Shares of a frame's cells. A plate that explains less is wrong, and a new one must explain more to replace it. */
 export const POORLY_EXPLAINED = 0.3;
 export const WELL_EXPLAINED = 0.7;
+/** The same for the user's plate, whose misfit is not taken for noise. Plain cells match almost any plate. */
+export const POORLY_EXPLAINED_BY_GIVEN = 0.2;
 
 /** A moving camera's frames share a plate while that has at most this many times their area, up to so many frames. */
 export const MOST_CANVAS_AREA = 2;

@@ -4,11 +4,12 @@ import { frameGridOf, type Grid, registeredThumbnail } from '../image/grid.js';
 import { planesAt } from '../image/planes.js';
 import type { Pose } from '../image/pose.js';
 import { lightMapBytes, measureLight } from '../illumination/light-map.js';
+import { MOST_NOISE } from '../illumination/tuning.js';
 import { registerFrames, type Unregistered } from '../registration/batch.js';
 import { clamp } from '../statistics.js';
 import { ModelUpdate } from './model-update.js';
 import { describePlate, type Scene } from './scene.js';
-import { POORLY_EXPLAINED } from './tuning.js';
+import { POORLY_EXPLAINED, POORLY_EXPLAINED_BY_GIVEN } from './tuning.js';
 
 /** The model of what the camera sees from one place. It owns its memory, and only it changes its plate. */
 export class View {
@@ -37,6 +38,7 @@ export class View {
 
   /** A frame of which the plate explains a smaller share is covered, or shows something else. */
   get leastExplained(): number {
+    if (this.scene.isGiven) return POORLY_EXPLAINED_BY_GIVEN;
     return this.grid.isCanvas
       ? POORLY_EXPLAINED
       : clamp(this.scene.explained! / 3, POORLY_EXPLAINED / 3, POORLY_EXPLAINED);
@@ -63,6 +65,8 @@ export class View {
         thumbnail,
         scene.thumbnail,
         heap.temporary(lightMapBytes(grid)),
+        // Against a plate of another view, the misfit would pass for noise.
+        scene.isGiven ? MOST_NOISE * scene.scales.tolerance : Infinity,
       );
       return ((trusted + clipped) * grid.cells) / own.cells;
     });

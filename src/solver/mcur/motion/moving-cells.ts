@@ -78,7 +78,7 @@ function repeating(
         const near = Math.max(limit, tuning.REPEATS.nearness * own);
         const returns = countWhere(courseOf(grid, fromProbe, cell), (now, before) => now <= near && before > near);
         away[cell]++;
-        seenAgain[cell] += Number(returns >= tuning.REPEATS.returns);
+        seenAgain[cell] += Number(returns >= Math.max(2, tuning.REPEATS.returns * stack.count));
       }
     });
   }

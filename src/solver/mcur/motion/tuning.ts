@@ -21,9 +21,9 @@ export const EVEN_DRIFT = 0.4;
 export const LIT_RESTS = { light: 0.75, visit: 0.15, far: 4 };
 /**
  * A cell repeats if it leaves the plate in the share `departures` of the samples, and `share` of those `probes` that
- * differ from the plate are met again on `returns` occasions, to within `nearness` of that difference.
+ * differ from the plate are met again, to within `nearness` of that difference, `returns` times a sample.
  */
-export const REPEATS = { departures: 0.06, probes: 10, share: 0.5, returns: 4, nearness: 0.1 };
+export const REPEATS = { departures: 0.06, probes: 10, share: 0.5, returns: 0.05, nearness: 0.1 };
 /** What moves passes through stages between its extremes: at least this many for each match. An object jumps instead. */
 export const STAGES = 0.7;
 /** A cell that rests at times, and otherwise lies this many times farther from the plate, has objects passing. */
