@@ -14,6 +14,11 @@ export const ABLATIONS = {
   'the wait for small blobs': ['segmentation.LASTING_FRAMES=0'],
   'leaps of specks': ['segmentation.MOST_SPECKS=-1'],
   'the veto of slight blobs': ['segmentation.SLIGHT_SHARE=0'],
-  'the test for deep shadows': ['segmentation.SHADOW_AGREEMENT=Infinity'],
+  'the wait for weak blobs, and the veto of grain': [
+    'segmentation.PATCH={levels:0,overNoise:0,moves:0}',
+    'segmentation.GRAIN={oneSided:0,area:0,novel:0,colourVotes:0}',
+  ],
+  'floors for a codec’s smear': ['segmentation.SMEAR={share:0,most:0}'],
+  'the test for deep shadows': ['segmentation.CHANCE=Infinity'],
   'margins at steep light': ['segmentation.LIGHT_STEP={share:1,least:Infinity}'],
 };

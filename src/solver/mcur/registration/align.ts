@@ -195,7 +195,7 @@ function spreadOf(matches: Match[]): number {
 
 function standsStill(matches: Match[], negligible: number): boolean {
   // An edge shows only the part of a move that crosses it, and a thumbnail shows no move under about 1/20 pixel.
-  const limit = Math.max(0.05, 0.3 * negligible);
+  const limit = Math.max(0.05, tuning.STILL_PATCH * negligible);
   const [across, down] = byDirection(matches);
   const rests = (group: Match[], fewest: number): boolean => {
     const matched = countInPlace(group, Infinity);
