@@ -28,7 +28,8 @@ function record(widths: string, ...values: number[]): Buffer {
 export class NpzWriter {
   private descriptor?: number;
   private position = 0;
-  private readonly listings: Buffer[] = [];
+  /** As text, since a small Buffer would keep the whole of Node's pool that it was cut from. */
+  private readonly listings: string[] = [];
 
   constructor(private readonly path: string) {}
 
@@ -46,7 +47,7 @@ export class NpzWriter {
   }
 
   async close(): Promise<void> {
-    const directory = Buffer.concat(this.listings);
+    const directory = Buffer.from(this.listings.join(''), 'latin1');
     const [count, size, start] = [this.listings.length, directory.length, this.position];
     const end = Buffer.concat([
       record('4822448888', SIGNATURES.end64, 44, ZIP64_VERSION, ZIP64_VERSION, 0, 0, count, count, size, start),
@@ -72,7 +73,9 @@ export class NpzWriter {
     const place = record('228', 1, 8, this.position);
     const listing = [record('42', SIGNATURES.listing, ZIP64_VERSION), facts];
     this.listings.push(
-      Buffer.concat([...listing, record('222244', place.length, 0, 0, 0, 0, ELSEWHERE), fileName, place]),
+      Buffer.concat([...listing, record('222244', place.length, 0, 0, 0, 0, ELSEWHERE), fileName, place]).toString(
+        'latin1',
+      ),
     );
     return this.write(Buffer.concat([record('4', SIGNATURES.entry), facts, record('2', 0), fileName, header]), bytes);
   }
