@@ -15,36 +15,26 @@ function primeUpTo(most: number): number {
 
 /** Reads about one frame in `stride`, and keeps half of them whenever there are too many. */
 async function readSamples(reopen: Reopen, pool: FramePool, request: SampleRequest, stride: number): Promise<Frame[]> {
-  const { first, span, most, accepts, misses } = request;
+  const { first, span, most, accepts, longestMiss } = request;
   const source = await reopen(first, stride);
   let kept: Frame[] = [];
-  // The frames at the end of `kept` that were not accepted, and may yet prove to lie in a short gap.
-  let doubtful = 0;
-  const dropDoubtful = (): void => {
-    pool.release(kept.splice(kept.length - doubtful));
-    doubtful = 0;
-  };
   try {
-    for (let index = 0, thinning = 1, accepted = 0; index * stride < span; index++) {
-      const gap = (index - accepted) * stride;
-      const frame =
-        gap > Math.max(misses.longest, 2 * thinning * stride)
-          ? undefined
-          : await pool.read(source, first.index + index * stride);
+    for (
+      let index = 0, thinning = 1, misses = 0;
+      index * stride < span && misses * stride * thinning < longestMiss;
+      index++
+    ) {
+      const frame = await pool.read(source, first.index + index * stride);
       if (!frame) break;
-      if (index % thinning !== 0) {
-        pool.release([frame]);
-        continue;
-      }
-      kept.push(frame);
-      [accepted, doubtful] = accepts(frame) ? [index, 0] : [accepted, doubtful + 1];
-      if (gap > misses.brief || kept.length >= most) dropDoubtful();
+      const isDue = index % thinning === 0;
+      if (isDue) misses = accepts(frame) ? 0 : misses + 1;
+      if (isDue && misses === 0) kept.push(frame);
+      else pool.release([frame]);
       if (kept.length < most) continue;
       pool.release(kept.filter((_, at) => at % 2 === 1));
       kept = kept.filter((_, at) => at % 2 === 0);
       thinning *= 2;
     }
-    dropDoubtful();
     return kept;
   } catch (error) {
     pool.release(kept);

@@ -65,8 +65,8 @@ export interface SampleRequest {
   most: number;
   /** Whether a frame will do. */
   accepts(frame: Frame): boolean;
-  /** Frames. Those that will not do are kept all the same within a `brief` gap, and sampling ends after the `longest`. */
-  misses: { brief: number; longest: number };
+  /** Sampling ends once none would for so many frames. */
+  longestMiss: number;
 }
 
 /** Lends frames that lie ahead to `use`. */

@@ -17,17 +17,19 @@ export interface GhostTest {
   /** The outline must be margin + chance / √n times clearer in the plate, where it has n steps. */
   margin: number;
   chance: number;
+  /** The largest ghost, as a share of the picture. A damaged frame's flat gray has no outline either. */
+  mostArea: number;
   /** How much the pattern of the light has changed between the candidate's two pictures, in logarithms. */
   lightChange: number;
 }
 
 export const GHOST_TESTS = {
   /** For a candidate that held still only briefly. */
-  brief: { levels: 8, joining: 0, margin: 1.5, chance: 8 },
+  brief: { levels: 8, joining: 0, margin: 1.5, chance: 8, mostArea: 0.15 },
   /** For one that held still so long that it is as likely to be the scene as the plate is. */
-  lasting: { levels: 2, joining: 1, margin: 1.1, chance: 4 },
+  lasting: { levels: 2, joining: 1, margin: 1.1, chance: 4, mostArea: 0.4 },
   /** Against a plate that has served for a while. */
-  late: { levels: 8, joining: 1, margin: 1.8, chance: 12 },
+  late: { levels: 8, joining: 1, margin: 1.8, chance: 12, mostArea: 0.4 },
 } satisfies Record<string, Omit<GhostTest, 'lightChange'>>;
 
 export interface Ghosts {
@@ -91,6 +93,7 @@ export function findGhosts(
   const found = new Set<number>();
   for (let region = 0; region < count; region++) {
     const seen = sums[4 * region + 2];
+    if (regions.areas[region] > test.mostArea * pixels) continue;
     if (seen < SHORTEST_OUTLINE || seen < sums[4 * region + 3]) continue;
     // A plain coat that passes over a busy shelf has the fainter outline too, but it is never quite still.
     if (unrests[region] > Math.max(STILLNESS * scales.tolerance * regions.areas[region], drift * contrasts[region]))

@@ -1,17 +1,12 @@
 import { keptBand } from '../../band.js';
 import type { SolveJob } from '../../method.js';
-import type { Frame, Stage } from '../../stage.js';
+import type { Stage } from '../../stage.js';
 import type { ShotFrame, ViewFrame } from '../frames.js';
-import { frameThumbnail, type Grid } from '../image/grid.js';
-import { planesAt } from '../image/planes.js';
-import { type Pose, STILL } from '../image/pose.js';
+import type { Grid } from '../image/grid.js';
 import type { Plan } from '../plan.js';
-import type { Target } from '../registration/align.js';
-import { shareOfSide } from '../shots/camera-track.js';
-import { KeyFrame } from '../shots/key-frame.js';
-import { FARTHEST_SHAKE } from '../shots/tuning.js';
 import { spreadOver } from '../statistics.js';
 import { CanvasLearning } from './canvas.js';
+import { SampleFilter } from './sample-filter.js';
 import * as tuning from './tuning.js';
 import type { View } from './view.js';
 import type { ViewStore } from './view-store.js';
@@ -101,36 +96,21 @@ export class ViewLearning implements Stage<ShotFrame, ViewFrame> {
       return fromHeld();
 
     const arena = store.recycler.arena();
-    const targetOf = ({ address, attachment }: Frame): Target => ({
-      address,
-      thumbnail: planesAt(grid.thumbnail, attachment),
-    });
-    // The view is known by two frames, in case something covers it in one.
-    const keys = spreadOver(own, 2).map((frame) => new KeyFrame(heap, arena, grid).take(targetOf(frame)));
-    const poses = new Map<number, Pose>();
-    const accepts = (frame: Frame): boolean => {
-      const target = targetOf(frame);
-      frameThumbnail(heap, grid, frame.address, target.thumbnail);
-      return keys.some((key) => {
-        const { pose } = key.sight(target);
-        if (pose) poses.set(frame.index, pose);
-        return pose !== undefined && shareOfSide(grid, pose) < FARTHEST_SHAKE;
-      });
-    };
+    const { accepts, poses } = new SampleFilter(heap, arena, grid, own.length > 0 ? own : [first]);
     const request = {
       first,
       span: plan.horizon,
       count: tuning.MOST_SAMPLES,
       most: plan.spare,
       accepts,
-      misses: tuning.MISSES,
+      longestMiss: tuning.LONGEST_MISS,
     };
     const view = await job.sample!(request, (samples) => {
       const span = (samples.at(-1)?.index ?? 0) - first.index;
       return span < own.length
         ? fromHeld()
         : store.learnOrAdopt(
-            samples.map((frame) => ({ ...frame, pose: poses.get(frame.index) ?? STILL })),
+            samples.map((frame) => ({ ...frame, pose: poses.get(frame.index)! })),
             span,
           );
     });

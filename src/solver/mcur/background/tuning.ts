@@ -7,8 +7,10 @@ export const FILE_HORIZON = 2048;
 export const PIPE_HORIZON = 300;
 /** Views whose models are kept, where the memory allows. A camera on patrol has about this many stops. */
 export const MOST_VIEWS = 8;
-/** Frames. A view that is briefly not recognised is only covered. Sampling ends once it has been gone for long. */
-export const MISSES = { brief: 50, longest: 250 };
+/** Frames. Sampling ends once the view has not been seen for so long. A jam may hide it for a few seconds. */
+export const LONGEST_MISS = 250;
+/** A sample that is not recognised is taken all the same if more than this share of the view's patches are in place. */
+export const GLIMPSED = 0.05;
 /** A sample is left out with this share more of clipped pixels than the better ones, or this share of their level. */
 export const MORE_CLIPPED = 0.1;
 export const TOO_DIM = 0.35;

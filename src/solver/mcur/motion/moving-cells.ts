@@ -54,8 +54,7 @@ function stirs({ fromPlate, inAnyLight, steps }: Courses): boolean {
 /** Whether it leaves the plate again and again, whatever the light. So does a road. */
 function alternates({ fromPlate, inAnyLight }: Courses): boolean {
   const departures = (course: Float32Array): number => countWhere(course, (now, before) => now > 1 && before <= 1);
-  const isLight = countWhere(inAnyLight, (distance) => distance <= 1) > tuning.RIM_MATCHES * inAnyLight.length;
-  return !isLight && departures(fromPlate) >= tuning.REPEATS.departures * fromPlate.length;
+  return Math.min(departures(fromPlate), departures(inAnyLight)) >= tuning.REPEATS.departures * fromPlate.length;
 }
 
 /** Of `cells`, those in which what differs from the plate is seen again at other times, as a fan's blade is, and no car. */

@@ -26,7 +26,7 @@ export const NEGLIGIBLE = 0.5;
 /** The same for the samples of a plate, which are few and decide how sharp it is. */
 export const NEGLIGIBLE_IN_SAMPLES = 0.35;
 /** A patch is still if it is off by less than this share of a negligible move. */
-export const STILL_PATCH = 0.5;
+export const STILL_PATCH = 0.3;
 /** The camera is still if this share of the matched patches are. Leaves and passers-by may move all the others. */
 export const STILL_SHARE = 0.35;
 /** A move must have this share of the patches in place, and must suit this many patches for each that it spoils. */

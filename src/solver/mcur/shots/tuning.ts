@@ -33,7 +33,7 @@ export const KEY_WORN = 0.35;
 export const KEY_REACH = 0.08;
 
 /** Pixels of the frame. Shots are told apart without regard to a smaller move. */
-export const UNNOTICED = 0.6;
+export const UNNOTICED = 1;
 /** Shares of the longer side: a lasting move of more than the first is a knock, and one beyond the second no shake. */
 export const KNOCK = 0.004;
 export const FARTHEST_SHAKE = 0.1;
