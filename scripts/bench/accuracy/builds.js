@@ -5,6 +5,8 @@ import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 
 const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
+// Each copy removes itself on exit.
+process.setMaxListeners(0);
 
 function patchedCopy(changes) {
   const root = mkdtempSync(join(tmpdir(), 'mcur-tuned-'));

@@ -48,6 +48,12 @@ describe('faint and small subjects', () => {
     expect(fMeasure(mask, ANIMAL)).toBeGreaterThan(0.9);
   });
 
+  test('a dark thing through which the floor shows at full strength is no shadow', async () => {
+    const floor = ground(8, { level: 170, relief: 30 });
+    const { mask } = await filmAndSeparate(60, (x, y, index) => floor(x, y) - 120 * ANIMAL(x, y, index));
+    expect(fMeasure(mask, ANIMAL)).toBeGreaterThan(0.9);
+  });
+
   test('a small animal that comes to rest stays out of the plate', async () => {
     const resting = animal((index) => [20 + 5 * Math.min(index, 20), 60], 4, 2);
     const { mask, plate } = await filmAndSeparate(150, over(PLAIN, resting));

@@ -11,6 +11,7 @@ import {
   SMALLEST_PATCH,
   TEXTURE_GONE,
   TEXTURE_KEPT,
+  TEXTURE_TOO_STRONG,
 } from './tuning.js';
 
 /** The most votes that a pixel can have. */
@@ -117,7 +118,7 @@ export function findShadows(
       patches,
       [votes.address, frame, background],
       noise,
-      ({ agreement, chance }) => -Number(agreement - chance > SHADOW_AGREEMENT),
+      ({ agreement, chance, kept }) => -Number(agreement - chance > SHADOW_AGREEMENT && kept < TEXTURE_TOO_STRONG),
     );
     paintRegions(heap, patches, 0, (patch) => verdicts[patch] === 0);
     return verdicts.includes(-1);

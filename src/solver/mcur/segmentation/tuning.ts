@@ -55,6 +55,8 @@ export const LEAST_TEXTURE = 6;
 /** Shares of the ground's texture that prove shade, and that prove an object. */
 export const TEXTURE_KEPT = 0.6;
 export const TEXTURE_GONE = 0.25;
+/** A shadow dims the texture with the light. Where this many times as much is left, something is in the way. */
+export const TEXTURE_TOO_STRONG = 2;
 /** How far noise alone may move that share, in standard errors of the thumbnail's noise. */
 export const DOUBT = 4;
 /** A patch whose outline fades into the background for less than this share is an object. */
