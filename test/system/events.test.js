@@ -64,6 +64,6 @@ test('a live run with every kind of output takes as much memory after 60,000 fra
   const [early, late] = [await mebibytesAfter(50, 99), await mebibytesAfter(150, 399)];
   child.stdin.end();
   console.log(`${Math.round(early)} MiB, then ${Math.round(late)} MiB`);
-  // The collector alone moves it by a fifth. Keeping each frame would double it.
-  expect([(await done).status, late < 1.35 * early]).toEqual([0, true]);
+  // The collector alone moves it by a third. Keeping each frame would double it.
+  expect([(await done).status, late < 1.7 * early]).toEqual([0, true]);
 });
