@@ -8,7 +8,9 @@ const flags = ['-v', 'error', '-i', video, '-f', 'rawvideo', '-pix_fmt', 'yuvj42
 const decoded = execFileSync('ffmpeg', flags, { maxBuffer: 2 ** 31 });
 const bytes = 1.5 * width * height;
 const frames = Array.from({ length: decoded.length / bytes }, (_, index) => ({
-  ...{ width, height, layout: 'yuv420' },
+  width,
+  height,
+  layout: 'yuv420',
   data: decoded.subarray(index * bytes, (index + 1) * bytes),
 }));
 

@@ -1,16 +1,13 @@
 // Loads the product, or a copy of it in which some tuning is changed.
-import { cpSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { scratch } from '../commands.js';
 
 const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
-// Each copy removes itself on exit.
-process.setMaxListeners(0);
 
 function patchedCopy(changes) {
-  const root = mkdtempSync(join(tmpdir(), 'mcur-tuned-'));
-  process.on('exit', () => rmSync(root, { recursive: true, force: true }));
+  const root = mkdtempSync(scratch('tuned-'));
   for (const name of ['dist', 'package.json']) cpSync(join(ROOT, name), join(root, name), { recursive: true });
   symlinkSync(join(ROOT, 'node_modules'), join(root, 'node_modules'));
   for (const change of changes) {
