@@ -16,19 +16,26 @@ export interface Blob extends Box, Point {
 /** The connected regions of a mask, largest first. */
 export function findBlobs(heap: Heap, mask: Uint8Array, { width, height }: Size): Blob[] {
   return heap.scope(() => {
-    const { runs, count, areas } = findRegions(heap, { address: addressOf(mask, heap), width, height }, 255);
+    const regions = findRegions(heap, { address: addressOf(mask, heap), width, height }, 255);
+    const runs = heap.i32(regions.runs, 4 * regions.runCount);
     const blobs: Blob[] = [];
-    const places = new Int32Array(count);
-    for (let run = 0; run < count; run++) {
-      const row = runs[4 * run];
-      const left = runs[4 * run + 1];
-      const right = runs[4 * run + 2];
-      const region = runs[4 * run + 3];
-      if (region === run) {
-        places[run] = blobs.length;
-        blobs.push({ left, top: row, right, bottom: row, x: 0, y: 0, area: areas[run], xx: 0, xy: 0, yy: 0 });
-      }
-      const blob = blobs[places[region]];
+    for (let at = 0; at < runs.length; at += 4) {
+      const row = runs[at];
+      const left = runs[at + 1];
+      const right = runs[at + 2];
+      const region = runs[at + 3];
+      const blob = (blobs[region] ??= {
+        left,
+        top: row,
+        right,
+        bottom: row,
+        x: 0,
+        y: 0,
+        area: regions.areas[region],
+        xx: 0,
+        xy: 0,
+        yy: 0,
+      });
       const length = right - left;
       blob.left = Math.min(blob.left, left);
       blob.right = Math.max(blob.right, right);

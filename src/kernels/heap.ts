@@ -95,6 +95,13 @@ export class Heap {
     return this.chunks[this.chunk].address + this.chunkUsed - size;
   }
 
+  /** `temporary`, filled with zeros. */
+  zeros(bytes: number): Address {
+    const address = this.temporary(bytes);
+    this.kernels.fillBytes(address, 0, bytes);
+    return address;
+  }
+
   /** Runs synchronous `work`, then takes back its temporaries. */
   scope<Result>(work: () => Result): Result {
     const { chunk, chunkUsed } = this;

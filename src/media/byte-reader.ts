@@ -20,14 +20,19 @@ export class FileReader implements ByteReader {
   readonly size: number;
   position = 0;
   private closed = false;
+  private peeked: { position: number; bytes: Buffer } = { position: 0, bytes: Buffer.alloc(0) };
 
   constructor(readonly descriptor: number) {
     this.size = fstatSync(descriptor).size;
   }
 
   async peek(count: number): Promise<Buffer> {
+    const { position, peeked } = this;
+    const offset = position - peeked.position;
+    if (offset >= 0 && offset + count <= peeked.bytes.length) return peeked.bytes.subarray(offset);
     const bytes = Buffer.allocUnsafe(Math.max(count, 256));
-    return bytes.subarray(0, this.readAt(this.position, bytes));
+    this.peeked = { position, bytes: bytes.subarray(0, this.readAt(position, bytes)) };
+    return this.peeked.bytes;
   }
 
   skip(count: number): void {

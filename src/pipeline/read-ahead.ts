@@ -1,32 +1,39 @@
-import type { FrameSource } from '../frames/source.js';
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Frame } from '../solver/stage.js';
-import type { FramePool } from './frame-pool.js';
+
+/** Reading ahead goes in turns of this length, so that most of it falls while the other threads have work. */
+const TURN_MILLISECONDS = 0.5;
 
 /** Reads frames while the stages work on earlier ones, so that the decoder keeps going. */
 export class ReadAhead {
   private readonly frames: Frame[] = [];
   private count = 0;
-  private target = 0;
-  private ended = false;
+  /** The frames that `take` is waiting for. */
+  private wanted = 0;
+  ended = false;
   private failure: { error: unknown } | undefined;
-  private reading: Promise<void> | undefined;
+  private isReading = false;
+  private wake = (): void => {};
 
   /** `depth` is how many frames may wait. A slow reader of the results thus slows the input. */
   constructor(
-    private readonly source: FrameSource,
-    private readonly pool: FramePool,
+    private readonly read: (index: number) => Promise<Frame | undefined>,
     private readonly depth: number,
   ) {}
 
   /** The next `count` frames, or fewer at the end of the source. */
   async take(count: number): Promise<Frame[]> {
-    this.target = count;
-    this.readOn();
-    while (this.frames.length < count && this.reading) await this.reading;
+    if (this.frames.length < count && !this.ended) {
+      this.wanted = count;
+      await new Promise<void>((resolve) => {
+        this.wake = resolve;
+        void this.readOn();
+      });
+    }
     if (this.failure) throw this.failure.error;
     const taken = this.frames.splice(0, count);
-    this.target = this.depth;
-    this.readOn();
+    this.wanted = 0;
+    void this.readOn();
     return taken;
   }
 
@@ -35,20 +42,26 @@ export class ReadAhead {
     this.ended = true;
   }
 
-  private readOn(): void {
-    if (this.reading || this.ended || this.frames.length >= this.target) return;
-    this.reading = this.pool.read(this.source, this.count++).then(
-      (frame) => {
-        this.reading = undefined;
+  private async readOn(): Promise<void> {
+    if (this.isReading) return;
+    this.isReading = true;
+    try {
+      for (let turnEnd = 0; !this.ended && this.frames.length < Math.max(this.wanted, this.depth);) {
+        if (this.frames.length >= this.wanted && performance.now() > turnEnd) {
+          await yieldToEvents();
+          turnEnd = performance.now() + TURN_MILLISECONDS;
+          if (this.ended) break;
+        }
+        const frame = await this.read(this.count++);
         if (frame) this.frames.push(frame);
         else this.ended = true;
-        this.readOn();
-      },
-      (error: unknown) => {
-        this.reading = undefined;
-        this.ended = true;
-        this.failure = { error };
-      },
-    );
+        if (this.frames.length >= this.wanted) this.wake();
+      }
+    } catch (error) {
+      this.ended = true;
+      this.failure = { error };
+    }
+    this.isReading = false;
+    this.wake();
   }
 }

@@ -33,7 +33,11 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
   const objects = analysis && new ObjectStage(analysis, job, fps);
   const stages: Stage<Frame, FrameResult> = objects ? new Chain(separator.stages).add(objects) : separator.stages;
   const pool = new FramePool(job.workspace.heap, format, separator.attachmentBytes);
-  const input = new ReadAhead(source, pool, separator.readAhead);
+  const input: ReadAhead = new ReadAhead(async (index) => {
+    const frame = await pool.read(source, index);
+    if (frame && !input.ended) separator.inspect?.(frame);
+    return frame;
+  }, separator.readAhead);
   const inFlight: Frame[] = [];
 
   async function deliver(batches: AsyncIterable<FrameResult[]>): Promise<void> {

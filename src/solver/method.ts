@@ -129,6 +129,8 @@ export interface Summary {
 /** A method at work on one input. */
 export interface Separator {
   stages: Stage<Frame, SeparatedFrame>;
+  /** Sees each frame as it is read, ahead of the stages. It is then in the cache, and the other threads are at work. */
+  inspect?(frame: Frame): void;
   /** The room that it wants beside each frame. */
   attachmentBytes: number;
   /** How many frames it likes to be given at once, and how many more may be read meanwhile. */

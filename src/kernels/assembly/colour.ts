@@ -103,7 +103,7 @@ export function yuv444ToRgb(y: usize, cb: usize, cr: usize, rgb: usize, count: i
     const left = 3 * (count - at);
     storeUpTo(rgb + 3 * at, head, left);
     if (left >= 24) v128.store64_lane(rgb + 3 * at + 16, tail, 0);
-    else storeUpTo(rgb + 3 * at + 16, tail, left - 16);
+    else if (left > 16) storeUpTo(rgb + 3 * at + 16, tail, left - 16);
   }
 }
 

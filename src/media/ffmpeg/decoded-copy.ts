@@ -32,6 +32,8 @@ const OUTPUTS = [
   '[f=nut:write_index=0:flush_packets=1:onfail=abort]pipe:1',
   '[f=mkvtimestamp_v2:flush_packets=1:onfail=abort]pipe:3',
 ].join('|');
+/** Writing takes about as long as decoding does, so it gets a thread of its own. */
+const OWN_THREAD = ['-f', 'fifo', '-queue_size', '4', '-fifo_format', 'tee'];
 
 export function isShortVideo(decodedBytes: number): boolean {
   return decodedBytes <= SHORT_VIDEO_BYTES;
@@ -56,10 +58,10 @@ class Recording {
     context: MediaContext,
   ) {
     this.log = new DecoderLog(!!input.seek);
-    const args = [...decoderArguments(input, passthrough, context.threads), '-f', 'tee', OUTPUTS];
+    const args = [...decoderArguments(input, passthrough, context.threads), ...OWN_THREAD, OUTPUTS];
     const onLine = (line: LogLine): void => {
       // What follows a failure to write says nothing about the video.
-      this.failedToWrite ||= /\btee\b/.test(line.origin) && line.isError;
+      this.failedToWrite ||= /\b(tee|fifo)\b/.test(line.origin) && line.isError;
       if (this.failedToWrite && !this.wasStopped) void this.stop();
       if (!this.wasStopped) this.log.take(line);
     };

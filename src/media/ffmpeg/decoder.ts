@@ -41,7 +41,7 @@ const FILTERS = [
 /** Decoders pad a frame before they compare it with their limit. */
 const MAX_PIXELS = (MAX_SIDE + 64) ** 2;
 const MAX_THREADS = 4;
-const OUTPUT = ['-f', 'nut', '-write_index', '0', '-flush_packets', '1', 'pipe:1'];
+const OUTPUT = ['-avioflags', 'direct', '-f', 'nut', '-write_index', '0', '-flush_packets', '1', 'pipe:1'];
 
 export interface DecoderInput {
   /** Options that end with `-i` and its value. */
@@ -70,9 +70,14 @@ export interface Decoder extends RawSource {
   stream: NutStream;
 }
 
+/** One of them always waits for the frame that is being passed on. */
+function decoderThreads(threads: number): number {
+  return threads > 1 ? Math.min(threads + 1, MAX_THREADS) : 1;
+}
+
 /** About the most that a decoder of H.264 or HEVC holds, with its reference frames. */
 export function decoderMemory({ width, height }: { width: number; height: number }, threads: number): number {
-  return 60 * 2 ** 20 + PIPE_READER_BYTES + width * height * (24 + 4 * Math.min(threads, MAX_THREADS));
+  return 60 * 2 ** 20 + PIPE_READER_BYTES + width * height * (24 + 4 * decoderThreads(threads));
 }
 
 /** All but the output's format and name. */
@@ -88,7 +93,7 @@ export function decoderArguments(input: DecoderInput, passthrough: string, threa
     seek ? ['-noaccurate_seek', '-seek_timestamp', '1', '-ss', seek.keyFrame.toFixed(6)] : [],
     live ? ['-fpsprobesize', '0', '-analyzeduration', '1'] : [],
     ['-max_error_rate', '1', '-filter_threads', '1', '-protocol_whitelist', 'file,pipe'],
-    ['-threads', `${live ? 1 : Math.min(threads, MAX_THREADS)}`, '-max_pixels', `${MAX_PIXELS}`, ...input.args],
+    ['-threads', `${live ? 1 : decoderThreads(threads)}`, '-max_pixels', `${MAX_PIXELS}`, ...input.args],
     // A capital V leaves out cover art.
     ['-map', `0:${input.stream ?? 'V:0'}`, '-map_metadata', '-1', '-map_chapters', '-1', '-vf', filters.flat().join()],
     input.timesAreSound ? [] : [passthrough, 'passthrough'],

@@ -7,6 +7,9 @@ import { type Planes, sizeAfter, temporaryPlanes, warpPlanes, writeFrame } from 
 import { halvedPose, invert, isStill, type Pose } from './image/pose.js';
 import { addMotion } from './motion/tiles.js';
 
+/** What makes one frame's background out of the plate. */
+export type Outlook = Pick<Sample, 'logGains' | 'pose' | 'motion'>;
+
 /** Planes in the plate's coordinates, as the frame with this pose sees them. Both are halved so many times. */
 export function inFrame(
   heap: Heap,
@@ -26,7 +29,7 @@ export function drawBackground(
   heap: Heap,
   grid: Grid,
   plate: Planes,
-  { logGains, pose, motion }: Pick<Sample, 'logGains' | 'pose' | 'motion'>,
+  { logGains, pose, motion }: Outlook,
   halvings = 0,
 ): Planes {
   const lit = relight(heap, grid, { planes: plate, firstRow: 0, cell: grid.cell >> halvings }, logGains, 1);

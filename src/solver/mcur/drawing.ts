@@ -9,6 +9,7 @@ import { backgroundFormat, drawBackground } from './draw.js';
 import type { MaskedFrame } from './frames.js';
 import type { Sample } from './illumination/light-map.js';
 import { writeFrame } from './image/planes.js';
+import { NO_BLOBS, paintObjects } from './segmentation/blobs.js';
 
 interface Drawing {
   scene: Pick<Scene, 'grid' | 'plate'>;
@@ -84,22 +85,15 @@ export class Pictures implements Stage<MaskedFrame, SeparatedFrame> {
   }
 
   private resultOf(
-    { stamp, address, shot, toScene, unreliable, runs = new Uint16Array() }: MaskedFrame,
+    { stamp, address, shot, toScene, unreliable, found = NO_BLOBS, isObject = [] }: MaskedFrame,
     background?: Address,
   ): SeparatedFrame {
     const { format, workspace } = this.job;
     const { heap } = workspace;
     const { mask } = this;
-    let area = 0;
-    for (let at = 2; at < runs.length; at += 3) area += runs[at];
-    if (mask) {
-      heap.kernels.fillBytes(mask.byteOffset, 0, mask.length);
-      heap.scope(() => {
-        const copy = heap.u16(heap.temporary(runs.byteLength), runs.length);
-        copy.set(runs);
-        heap.kernels.paintRuns(copy.byteOffset, runs.length / 3, format.width, mask.byteOffset);
-      });
-    }
+    const area = found.blobs.reduce((sum, blob, index) => (isObject[index] ? sum + blob.area : sum), 0);
+    if (mask)
+      paintObjects(heap, found, isObject, { address: mask.byteOffset, width: format.width, height: format.height });
     return {
       stamp,
       shot,

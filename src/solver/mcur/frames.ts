@@ -6,6 +6,7 @@ import type { LightFactors } from './illumination/factors.js';
 import type { LitSample } from './illumination/light-map.js';
 import type { Pose } from './image/pose.js';
 import type { TileSlice } from './motion/tiles.js';
+import type { Blobs } from './segmentation/blobs.js';
 import type { Label } from './shots/cuts.js';
 
 /** Its attachment holds its thumbnail. */
@@ -43,8 +44,9 @@ export interface LitFrame extends ViewFrame {
 }
 
 export interface MaskedFrame extends LitFrame {
-  /** Its foreground: the row, the first column and the length of each run. */
-  runs?: Uint16Array;
+  /** What differs from its background, and which of those blobs are foreground. */
+  found?: Blobs;
+  isObject?: boolean[];
   /** For a moving camera: from the frame to its view's panorama. */
   toScene?: Pose;
 }

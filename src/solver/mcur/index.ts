@@ -40,6 +40,7 @@ function start(job: SolveJob): Separator {
     .add(new Pictures(job, plan.batchSize));
   return {
     stages,
+    inspect: (frame) => shots.inspect(frame),
     attachmentBytes: planesBytes(grid.thumbnail),
     batchSize: plan.batchSize,
     readAhead: plan.readAhead,

@@ -1,13 +1,12 @@
 import { expect, test } from 'vitest';
-import { findRegions, sumOverRegions } from '../../../dist/solver/regions.js';
 import {
   at,
   between,
+  bilinear,
   bytes,
   clamp,
   expectNear,
   floats,
-  heap,
   image,
   integers,
   kernels,
@@ -22,12 +21,6 @@ import {
 
 const [WIDTH, HEIGHT] = [37, 11];
 const PIXELS = WIDTH * HEIGHT;
-
-function bilinear(read, x, y) {
-  const [left, top] = [Math.floor(x), Math.floor(y)];
-  const row = (line) => read(left, line) + (x - left) * (read(left + 1, line) - read(left, line));
-  return row(top) + (y - top) * (row(top + 1) - row(top));
-}
 
 test('halving takes means of four, and pads with the edges', () => {
   const [source, out] = [noise(PIXELS), bytes(20 * 8)];
@@ -61,7 +54,7 @@ test.each([4, 8, 32])('gains are interpolated between the centres of cells of %i
   const [source, out, gains] = [noise(PIXELS), bytes(PIXELS), bytes(2 * columns * rows)];
   const logs = floats(columns * rows, () => 2 * uniform() - 1);
   kernels.gainsFromLogs(at(logs), logs.length, -1, at(gains));
-  kernels.applyGains(at(source), WIDTH, 3, HEIGHT, at(gains), columns, rows, cell, 4, at(out), scratch);
+  kernels.applyGains(at(source), WIDTH, 3, HEIGHT, 0, WIDTH, at(gains), columns, rows, cell, 4, at(out), scratch);
   const read = sampler(
     logs.map((log) => Math.exp(-log)),
     columns,
@@ -120,23 +113,6 @@ test.each([
   );
 });
 
-test.each([255, 0])('the regions of %i are those of a flood fill', (value) => {
-  const [mask, plane] = [bytes(PIXELS, () => 255 * (uniform() < 0.45)), noise(PIXELS)];
-  const unseen = new Set([...mask.keys()].filter((pixel) => mask[pixel] === value));
-  const flood = (x, y) =>
-    x >= 0 && x < WIDTH && unseen.delete(y * WIDTH + x)
-      ? [
-          plane[y * WIDTH + x],
-          ...square(1, (dx, dy) => (value === 0 && dx * dy !== 0 ? [] : flood(x + dx, y + dy))).flat(),
-        ]
-      : [];
-  const expected = image(WIDTH, HEIGHT, flood).filter((levels) => levels.length > 0);
-  const regions = findRegions(heap, { address: at(mask), width: WIDTH, height: HEIGHT }, value);
-  const sums = sumOverRegions(heap, regions, at(plane));
-  const found = [...regions.areas].map((area, region) => [area, sums[region]]).filter(([area]) => area > 0);
-  expect(found).toEqual(expected.map((levels) => [levels.length, sum(levels)]));
-});
-
 const halfway = (a, b) => (b < a ? Math.floor((a + b) / 2) : Math.ceil((a + b) / 2));
 
 test.each([
@@ -158,8 +134,7 @@ test.each([
 });
 
 test('the sums that alignment needs', () => {
-  const [plane, patch, out] = [bytes(WIDTH * 20, () => between(90, 110)), noise(256), integers(14)];
-  const [edges, read] = [bytes(PIXELS), sampler(plane, WIDTH, 20)];
+  const [plane, patch, edges] = [bytes(WIDTH * 20, () => between(90, 110)), noise(256), bytes(PIXELS)];
   kernels.clampedEdges(at(plane), PIXELS, WIDTH, at(edges));
   expectNear(
     edges,
@@ -168,17 +143,40 @@ test('the sums that alignment needs', () => {
   expect(kernels.sumDifferences(at(plane), at(patch), 251)).toBe(
     sum(times(251, (pixel) => Math.abs(plane[pixel] - patch[pixel]))),
   );
+});
 
-  kernels.patchMoments(at(patch), at(plane) + WIDTH + 1, WIDTH, at(out));
-  const points = image(16, 16, (x, y, pixel) => ({
-    a: patch[pixel],
-    p: read(x + 1, y + 1),
-    u: read(x + 2, y + 1) - read(x, y + 1),
-    v: read(x + 1, y + 2) - read(x + 1, y),
-  }));
-  const names = 'a p u v aa pp uu vv ap au av pu pv uv'.split(' ');
+test('a difference beyond a limit is found in the last byte, and not after it', () => {
+  const [first, second] = [bytes(48, () => 100), bytes(48, (place) => (place === 36 ? 109 : 92))];
+  const differs = (count, limit) => Boolean(kernels.differsBy(at(first), at(second), count, limit));
+  expect([differs(37, 8), differs(36, 8), differs(37, 9), differs(1, 7)]).toEqual([true, false, false, true]);
+});
+
+test('every length of a tail is stored, and nothing after it', () => {
+  const [ones, source] = [bytes(16, () => 255), bytes(16, (place) => place + 1)];
+  for (let count = 1; count <= 16; count++) {
+    const out = bytes(17, () => 99);
+    kernels.differences(at(ones), at(source), count, at(out));
+    expectNear(
+      out,
+      times(17, (place) => (place < count ? 254 - place : 99)),
+    );
+  }
+});
+
+test('levels are counted', () => {
+  const [plane, counts] = [noise(PIXELS), integers(256).fill(7)];
+  kernels.countLevels(at(plane), PIXELS, at(counts));
   expectNear(
-    out,
-    names.map(([first, second]) => sum(points.map((point) => point[first] * (point[second] ?? 1)))),
+    counts,
+    times(256, (level) => plane.filter((value) => value === level).length),
   );
+});
+
+test('a tint is no colour, and colours that vary are', () => {
+  const gray = times(100, () => between(10, 100));
+  const tinted = bytes(300, (place) => gray[place % 100] * [2, 1, 1][Math.floor(place / 100)]);
+  expect(kernels.colourSpread(at(tinted), 100, 1)).toBeLessThan(0.001);
+  // Red and blue are each 50 from their means, and all three come to 300.
+  const chequered = bytes(300, (place) => (place >= 100 && place < 200 ? 100 : 50 + 100 * (place % 2)));
+  expect(kernels.colourSpread(at(chequered), 100, 1)).toBeCloseTo(1 / 3, 3);
 });

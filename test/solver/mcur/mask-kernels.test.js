@@ -93,8 +93,12 @@ test.each([255, 90])('the outline at full size, where the floors are scaled by %
   const [core, near, shadows] = [0.1, 0.4, 0.2].map((part) => bytes(HALF_PIXELS, () => 255 * (uniform() < part)));
   const [pooled, out] = [bytes(PIXELS, () => between(0, 120)), bytes(PIXELS)];
   const [pooledFloor, usualMargin] = [20, 4];
+  // One square has nothing to show, and is passed over.
+  image(16, 16, (x, y) => (pooled[y * WIDTH + 16 + x] = core[halfPixel(16 + x, y)] = near[halfPixel(16 + x, y)] = 0));
+  const peaks = bytes(6);
+  kernels.squareMaxima(at(pooled), WIDTH, HEIGHT, at(peaks));
   kernels.outlineMask(
-    ...[frame, background, margins, pooled, bytes(2, () => scale)].map(at),
+    ...[frame, background, margins, pooled, peaks, bytes(2, () => scale)].map(at),
     ...[WIDTH, HEIGHT, NOISE, FLOOR, LEVEL_SHARE, DARK_SHARE, CONTRAST, pooledFloor, usualMargin],
     ...[at(core), at(near), at(shadows), HALF_WIDTH, 1, at(out)],
   );
@@ -123,7 +127,7 @@ function triangle() {
     const [x, y] = [pixel % WIDTH, Math.floor(pixel / WIDTH)];
     return 255 * (y > 2 && y < 18 && x > 2 && x < 2 * y - 1);
   });
-  const { runs, count } = findRegions(heap, { address: at(mask), width: WIDTH, height: HEIGHT }, 255);
+  const { runs, runCount: count } = findRegions(heap, { address: at(mask), width: WIDTH, height: HEIGHT }, 255);
   const pixels = [...mask.keys()].filter((pixel) => mask[pixel]);
   const exits = pixels.flatMap((pixel) => STEPS.filter((step) => !mask[pixel + step]).map((step) => [pixel, step]));
   return { mask, runs, count, pixels, exits };
@@ -138,7 +142,7 @@ const slopeSigns = (pixels) =>
 test('the sums that describe a blob', () => {
   const { mask, runs, count, pixels, exits } = triangle();
   const sums = integers(8 * count);
-  kernels.blobSums(at(runs), count, ...[mask, frame, background, margins].map(at), WIDTH, HEIGHT, at(sums));
+  kernels.blobSums(runs, count, ...[mask, frame, background, margins].map(at), WIDTH, HEIGHT, at(sums));
   const contrast = (plane) => sum(exits.map(([pixel, step]) => Math.abs(plane[pixel] - plane[pixel + 2 * step])));
   const differences = pixels.map((pixel) => frame[pixel] - background[pixel]);
   const isInner = (pixel) => pixel >= 5 * WIDTH && pixel < PIXELS - 5 * WIDTH;
@@ -157,7 +161,7 @@ test('the sums that describe a blob', () => {
 test('the sums that tell shade from an object', () => {
   const { mask, runs, count, pixels, exits } = triangle();
   const [votes, sums] = [bytes(PIXELS, () => between(0, 3)), floats(8 * count)];
-  kernels.shadeSums(at(runs), count, at(mask), at(votes), at(frame), at(background), WIDTH, HEIGHT, at(sums));
+  kernels.shadeSums(runs, count, at(mask), at(votes), at(frame), at(background), WIDTH, HEIGHT, at(sums));
   const shared = (plane) =>
     sum(
       pixels.flatMap((pixel) => [1, WIDTH].map((step) => slope(plane, pixel, step) * slope(background, pixel, step))),
@@ -179,18 +183,7 @@ test('the sums that tell shade from an object', () => {
 test('the contrasts along an outline', () => {
   const { mask, runs, count, exits } = triangle();
   const [changed, sums] = [bytes(PIXELS, (pixel) => mask[pixel] || 255 * (uniform() < 0.2)), integers(4 * count)];
-  kernels.outlineContrasts(
-    at(runs),
-    count,
-    at(mask),
-    at(changed),
-    at(background),
-    at(frame),
-    WIDTH,
-    HEIGHT,
-    1,
-    at(sums),
-  );
+  kernels.outlineContrasts(runs, count, at(mask), at(changed), at(background), at(frame), WIDTH, HEIGHT, 1, at(sums));
   const seen = exits.filter(([pixel, step]) => !changed[pixel + step]);
   const contrast = (plane) =>
     sum(

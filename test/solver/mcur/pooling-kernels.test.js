@@ -5,7 +5,6 @@ import {
   bytes,
   expectNear,
   floats,
-  heap,
   image,
   kernels,
   noise,
@@ -21,12 +20,15 @@ const [WIDTH, HEIGHT] = [37, 21];
 const PIXELS = WIDTH * HEIGHT;
 
 test.each([
-  [WIDTH, HEIGHT],
-  [1, 1],
-  [16, 2],
-])('differences are pooled with their signs, at %i × %i', (width, height) => {
+  [WIDTH, HEIGHT, [0, 0, WIDTH, HEIGHT]],
+  [WIDTH, HEIGHT, [16, 3, 32, 9]],
+  [1, 1, [0, 0, 1, 1]],
+  [16, 2, [0, 0, 16, 2]],
+])('differences are pooled with their signs, at %i × %i in the box %j', (width, height, box) => {
   const [frame, background, out] = [noise(width * height), noise(width * height), bytes(width * height)];
-  kernels.poolDifferences(at(frame), at(background), width, height, at(out), scratch);
+  kernels.poolDifferences(at(frame), at(background), width, height, ...box, at(out), scratch);
+  const [left, top, right, bottom] = box;
+  const isInBox = (x, y) => x >= left && x < right && y >= top && y < bottom;
   const difference = sampler(
     [...frame].map((level, pixel) => level - background[pixel]),
     width,
@@ -35,7 +37,7 @@ test.each([
   const blurred = (x, y) => sum(square(1, (dx, dy) => (2 - dx * dx) * (2 - dy * dy) * difference(x + dx, y + dy))) / 16;
   expectNear(
     out,
-    image(width, height, (x, y) => Math.min(255, Math.round(2 * Math.abs(blurred(x, y))))),
+    image(width, height, (x, y) => isInBox(x, y) * Math.min(255, Math.round(2 * Math.abs(blurred(x, y))))),
   );
 });
 
@@ -49,10 +51,28 @@ test('the largest byte of each square takes nothing from beyond the edge', () =>
   );
 });
 
-test('maxima spread across and then down fill a square', () => {
-  const [plane, across, out] = [noise(PIXELS), bytes(PIXELS), bytes(PIXELS)];
-  kernels.spreadMaxima(at(plane), WIDTH, HEIGHT, 2, 1, at(across));
-  kernels.spreadMaxima(at(across), WIDTH, HEIGHT, 2, WIDTH, at(out));
+test('the largest byte of each block', () => {
+  const [plane, out] = [noise(PIXELS), noise(10 * 6)];
+  kernels.blockMaxima(at(plane), WIDTH, HEIGHT, 2, at(out));
+  const read = sampler(plane, WIDTH, HEIGHT);
+  expectNear(
+    out,
+    image(10, 6, (column, row) => Math.max(...image(4, 4, (x, y) => read(4 * column + x, 4 * row + y)))),
+  );
+});
+
+test('floors fall with the peak beside them, unless that is noise', () => {
+  const peaks = bytes(5, (place) => [10, 11, 60, 150, 250][place]);
+  expect(kernels.scaleFloors(at(peaks), 5, 10, 200, 0.01, 0.2, 0.5, 0.125)).toBe(250);
+  expectNear(
+    peaks,
+    [1, 0.125, 0.4, 0.75, 1].map((share) => Math.floor(256 * share - 1)),
+  );
+});
+
+test('maxima spread over a square', () => {
+  const [plane, out] = [noise(PIXELS), bytes(PIXELS)];
+  kernels.spreadMaxima(at(plane), WIDTH, HEIGHT, 2, at(out), scratch);
   const read = sampler(plane, WIDTH, HEIGHT);
   expectNear(
     out,
@@ -74,14 +94,10 @@ test("margins grow with the background's edges", () => {
   expect(out.every((margin, pixel) => margin >= margins[pixel])).toBe(true);
 });
 
-test('runs are painted', () => {
-  const [runs, mask] = [heap.u16(heap.allocate(12), 6), bytes(PIXELS)];
-  runs.set([0, 3, 2, 20, 17, 20]);
-  kernels.paintRuns(at(runs), 2, WIDTH, at(mask));
-  expectNear(
-    mask,
-    image(WIDTH, HEIGHT, (x, y) => 255 * ((y === 0 && x >= 3 && x < 5) || (y === 20 && x >= 17))),
-  );
+test('the mean size of floats, and the number of those far from their mean', () => {
+  const values = floats(16, () => uniform() - 0.5);
+  expect(kernels.meanSize(at(values), 13)).toBeCloseTo(sum(times(13, (cell) => Math.abs(values[cell]))) / 13, 6);
+  expect(kernels.countOutliers(at(floats(5, (cell) => [7, 9, 10, 11, 13][cell])), 5, 2)).toBe(2);
 });
 
 test.each([

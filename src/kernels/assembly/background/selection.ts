@@ -1,6 +1,9 @@
 // Compares thumbnails cell by cell, and takes quantiles over the samples chosen for each cell.
 import { absoluteDifference, exceeds, storeUpTo } from '../lib/bytes';
-import { sumQuads } from '../lib/cells';
+
+function pairDistances(a: usize, b: usize, at: i32): v128 {
+  return i16x8.extadd_pairwise_i8x16_u(absoluteDifference(v128.load(a + at), v128.load(b + at)));
+}
 
 function blend(before: v128, here: v128, after: v128): v128 {
   return f32x4.add(f32x4.add(before, after), f32x4.add(here, here));
@@ -24,13 +27,14 @@ export function cellDistances(
   const line = scratch + width * rows + 32;
   for (let row = 0; row < rows; row++) {
     for (let x = 0; x < width; x += 16) {
-      let sums = i32x4.splat(0);
+      let pairs = i16x8.splat(0);
       for (let channel = 0; channel < channels; channel++) {
-        for (let y = 0, at = 4 * width * (channel * rows + row) + x; y < 4; y++, at += width) {
-          sums = i32x4.add(sums, sumQuads(absoluteDifference(v128.load(a + at), v128.load(b + at))));
-        }
+        const at = 4 * width * (channel * rows + row) + x;
+        const upper = i16x8.add(pairDistances(a, b, at), pairDistances(a, b, at + width));
+        const lower = i16x8.add(pairDistances(a, b, at + 2 * width), pairDistances(a, b, at + 3 * width));
+        pairs = i16x8.add(pairs, i16x8.add(upper, lower));
       }
-      v128.store(scratch + row * width + x, f32x4.convert_i32x4_s(sums));
+      v128.store(scratch + row * width + x, f32x4.convert_i32x4_s(i32x4.extadd_pairwise_i16x8_s(pairs)));
     }
   }
   const scale = f32x4.splat(<f32>1 / f32(channels << 8));

@@ -12,10 +12,14 @@ function cellMeans(sums: v128): v128 {
   return f32x4.mul(f32x4.convert_i32x4_s(sums), f32x4.splat(1.0 / 16));
 }
 
+function sumPairs(pixels: usize): v128 {
+  return i16x8.extadd_pairwise_i8x16_u(v128.load(pixels));
+}
+
 function offsetMeans(pixels: usize, width: usize, offsets: v128): v128 {
-  const top = i32x4.add(sumQuads(v128.load(pixels)), sumQuads(v128.load(pixels + width)));
-  const bottom = i32x4.add(sumQuads(v128.load(pixels + 2 * width)), sumQuads(v128.load(pixels + 3 * width)));
-  return f32x4.add(cellMeans(i32x4.add(top, bottom)), offsets);
+  const top = i16x8.add(sumPairs(pixels), sumPairs(pixels + width));
+  const bottom = i16x8.add(sumPairs(pixels + 2 * width), sumPairs(pixels + 3 * width));
+  return f32x4.add(cellMeans(i32x4.extadd_pairwise_i16x8_s(i16x8.add(top, bottom))), offsets);
 }
 
 function logGains(frame: usize, plate: usize, width: usize, offsets: v128): v128 {

@@ -1,23 +1,25 @@
 // Puts light on a plane of bytes, or takes it off. Gains are given at the centres of square cells, times 2048.
 import { clampIndex, storeUpTo } from '../lib/bytes';
 import { expLanes } from '../lib/logarithm';
+import { roundLanes } from '../lib/vectors';
 
 /** gains[i] = 2048 exp(sign · logs[i]), rounded and kept under 2¹⁵, from float32 to 16-bit integers. */
 export function gainsFromLogs(logs: usize, count: i32, sign: f32, gains: usize): void {
   for (let at = 0; at < count; at += 4) {
     const log = f32x4.mul(v128.load(logs + 4 * at), f32x4.splat(sign));
-    const bounded = f32x4.pmax(f32x4.splat(-10), f32x4.pmin(f32x4.splat(10), log));
-    const gain = i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(expLanes(bounded), f32x4.splat(2048))));
+    const bounded = f32x4.pmax(f32x4.splat(-10), f32x4.pmin(f32x4.splat(3), log));
+    const gain = roundLanes(f32x4.mul(expLanes(bounded), f32x4.splat(2048)));
     v128.store64_lane(gains + 2 * at, i16x8.narrow_i32x4_s(gain, gain), 0);
   }
 }
 
-/** One row of cells spread over pixels, linearly between centres. It starts half a cell left of the picture. */
-function spreadRow(gains: usize, columns: i32, cell: i32, out: usize): void {
+/** Columns `first` to `last` of a row of cells, spread linearly between centres. `out` starts half a cell left of the picture. */
+function spreadRow(gains: usize, columns: i32, cell: i32, first: i32, last: i32, out: usize): void {
   const unit = <i16>(16384 / cell);
   const firstFractions = i16x8.mul(i16x8(1, 3, 5, 7, 9, 11, 13, 15), i16x8.splat(unit));
   const advance = i16x8.splat(unit * 16);
-  for (let column = 0; column <= columns; column++, out += 2 * cell) {
+  out += 2 * cell * first;
+  for (let column = first; column <= last; column++, out += 2 * cell) {
     const left = v128.load16_splat(gains + 2 * max(column - 1, 0));
     const rise = i16x8.sub(v128.load16_splat(gains + 2 * min(column, columns - 1)), left);
     let fractions = firstFractions;
@@ -38,13 +40,15 @@ function lightPixels(pixels: usize, above: usize, below: usize, down: v128, offs
 /**
  * out = (source + offset) · gain − offset, with the gain bilinear between the centres of `columns` × `gridRows`
  * cells whose side, `cell`, is a power of two from 4. `source` and `out` hold `rows` rows, the first of which is row
- * `firstRow` of the picture. `scratch` holds 4 · ((columns + 1) · cell + 16) bytes.
+ * `firstRow` of the picture. Only the columns from `left` up to `right` are written. `scratch` holds 4 · ((columns + 1) · cell + 16) bytes.
  */
 export function applyGains(
   source: usize,
   width: i32,
   firstRow: i32,
   rows: i32,
+  left: i32,
+  right: i32,
   gains: usize,
   columns: i32,
   gridRows: i32,
@@ -55,24 +59,27 @@ export function applyGains(
 ): void {
   const offsets = i16x8.splat(<i16>offset);
   const rounding = i16x8.splat(<i16>(2 - 4 * offset));
+  const first = (left + cell / 2) / cell;
+  const last = (right - 1 + cell / 2) / cell;
   let above = scratch;
   let below = scratch + 2 * ((columns + 1) * cell + 16);
   for (let row = firstRow; row < firstRow + rows; row++, source += width, out += width) {
     const band = (row + cell / 2) / cell;
     const within = (row + cell / 2) % cell;
-    if (row == firstRow) spreadRow(gains + 2 * columns * clampIndex(band - 1, gridRows), columns, cell, below);
+    if (row == firstRow)
+      spreadRow(gains + 2 * columns * clampIndex(band - 1, gridRows), columns, cell, first, last, below);
     if (row == firstRow || within == 0) {
       const spare = above;
       above = below;
       below = spare;
-      spreadRow(gains + 2 * columns * clampIndex(band, gridRows), columns, cell, below);
+      spreadRow(gains + 2 * columns * clampIndex(band, gridRows), columns, cell, first, last, below);
     }
     const down = i16x8.splat(<i16>(((2 * within + 1) * 16384) / cell));
-    for (let x = 0; x < width; x += 16) {
+    for (let x = left; x < right; x += 16) {
       const at = cell + 2 * x;
       const low = lightPixels(source + x, above + at, below + at, down, offsets, rounding);
       const high = lightPixels(source + x + 8, above + at + 16, below + at + 16, down, offsets, rounding);
-      storeUpTo(out + x, i8x16.narrow_i16x8_u(low, high), width - x);
+      storeUpTo(out + x, i8x16.narrow_i16x8_u(low, high), right - x);
     }
   }
 }

@@ -1,10 +1,6 @@
 // The element-wise steps of the robust fit. Every array holds one float32 for each of `cells` cells.
-import { storeUpTo } from '../lib/bytes';
-
-function total(lanes: v128): f32 {
-  const halves = f32x4.add(lanes, f32x4.shuffle(lanes, lanes, 2, 3, 0, 1));
-  return f32x4.extract_lane(halves, 0) + f32x4.extract_lane(halves, 1);
-}
+import { firstBytes, storeUpTo } from '../lib/bytes';
+import { clip, sumLanes } from '../lib/vectors';
 
 /**
  * With e = measured − gain − fitted and w = max(weight, floor): out = w · clamp(e, ±limit). `sums` gets three
@@ -30,15 +26,23 @@ export function clippedResiduals(
     const weight = v128.and(f32x4.pmax(v128.load(weights + at), f32x4.splat(floor)), inside);
     const expected = f32x4.add(v128.load(fitted + at), f32x4.splat(gain));
     const error = v128.and(f32x4.sub(v128.load(measured + at), expected), inside);
-    const clipped = f32x4.mul(weight, f32x4.pmax(f32x4.splat(-limit), f32x4.pmin(f32x4.splat(limit), error)));
+    const clipped = f32x4.mul(weight, clip(error, f32x4.splat(limit)));
     storeUpTo(out + at, clipped, 4 * cells - at);
     signed = f32x4.add(signed, clipped);
     absolute = f32x4.add(absolute, f32x4.mul(weight, f32x4.abs(error)));
     weighed = f32x4.add(weighed, weight);
   }
-  store<f32>(sums, total(signed));
-  store<f32>(sums, total(absolute), 4);
-  store<f32>(sums, total(weighed), 8);
+  store<f32>(sums, sumLanes(signed));
+  store<f32>(sums, sumLanes(absolute), 4);
+  store<f32>(sums, sumLanes(weighed), 8);
+}
+
+/** The mean of |values|. */
+export function meanSize(values: usize, cells: i32): f32 {
+  let sum = f32x4.splat(0);
+  for (let at = 0; at < 4 * cells; at += 16)
+    sum = f32x4.add(sum, v128.and(f32x4.abs(v128.load(values + at)), firstBytes(4 * cells - at)));
+  return sumLanes(sum) / <f32>cells;
 }
 
 /** out = keep · out + weight · (values + offset). With `keep` 0, what `out` held is not used. */
@@ -74,10 +78,19 @@ export function blockChanges(
         change = f32x4.add(change, f32x4.mul(weight, f32x4.sub(v128.load(after + at), v128.load(before + at))));
         shared = f32x4.add(shared, weight);
       }
-      if (total(shared) >= 8) store<f32>(out + 4 * blocks++, total(change) / total(shared));
+      if (sumLanes(shared) >= 8) store<f32>(out + 4 * blocks++, sumLanes(change) / sumLanes(shared));
     }
   }
   return blocks;
+}
+
+/** How many of `count` float32 are farther than `limit` from their mean. */
+export function countOutliers(values: usize, count: i32, limit: f64): i32 {
+  let mean: f64 = 0;
+  for (let at = 0; at < count; at++) mean += <f64>load<f32>(values + 4 * at) / count;
+  let outliers = 0;
+  for (let at = 0; at < count; at++) outliers += i32(abs(<f64>load<f32>(values + 4 * at) - mean) > limit);
+  return outliers;
 }
 
 /** steps = share · the largest difference of a cell's float32 from its four neighbours'. Gives the largest of all. */

@@ -1,17 +1,26 @@
 // Conversions to and from planes of R, G and B: three images of bytes, one after another. YCbCr is full-range BT.601.
 import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../../luma';
-import { doubleLowBytes, storeUpTo } from '../lib/bytes';
+import { storeUpTo } from '../lib/bytes';
 
 function fraction(value: f64): v128 {
-  return i16x8.splat(<i16>Math.round(value * 32768));
+  return i16x8.splat(<i16>nearest(value * 32768));
 }
 
-/** luma + blueWeight·(cb − 128) + redWeight·(cr − 128) on 16-bit lanes, with the weights halved to fit Q15. */
-function mixChroma(luma: v128, cb: v128, cr: v128, blueWeight: v128, redWeight: v128): v128 {
-  const middle = i16x8.splat(128);
-  const blue = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.sub(cb, middle), 6), blueWeight);
-  const red = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.sub(cr, middle), 6), redWeight);
-  return i16x8.add(luma, i16x8.shr_s(i16x8.add(i16x8.add(blue, red), i16x8.splat(16)), 5));
+/** 32 · weight · (chroma − 128) in 16-bit lanes, for a weight under 2. */
+function weighChroma(chroma: v128, weight: f64): v128 {
+  return i16x8.q15mulr_sat_s(i16x8.shl(i16x8.sub(chroma, i16x8.splat(128)), 6), fraction(weight / 2));
+}
+
+/** Sixteen levels of luma, plus what the first and the last eight gain, in 32nds. */
+function tinted(luma: v128, first: v128, last: v128): v128 {
+  return i8x16.narrow_i16x8_u(
+    i16x8.add(i16x8.extend_low_i8x16_u(luma), i16x8.shr_s(i16x8.add(first, i16x8.splat(16)), 5)),
+    i16x8.add(i16x8.extend_high_i8x16_u(luma), i16x8.shr_s(i16x8.add(last, i16x8.splat(16)), 5)),
+  );
+}
+
+function greenOf(cb: v128, cr: v128): v128 {
+  return i16x8.add(weighChroma(cb, -0.344136), weighChroma(cr, -0.714136));
 }
 
 /**
@@ -29,31 +38,21 @@ export function yuvToPlanes(
   out: usize,
 ): void {
   const chromaWidth = (width + chromaShift) >> chromaShift;
-  for (let channel = 0; channel < 3; channel++) {
-    const blueWeight = fraction(channel == 0 ? 0 : channel == 1 ? -0.344136 / 2 : 1.772 / 2);
-    const redWeight = fraction(channel == 0 ? 1.402 / 2 : channel == 1 ? -0.714136 / 2 : 0);
-    for (let row = firstRow; row < firstRow + rows; row++, out += width) {
-      for (let x = 0; x < width; x += 16) {
-        const at = (row >> chromaShift) * chromaWidth + (x >> chromaShift);
-        const y = v128.load(luma + row * width + x);
-        const u = chromaShift ? doubleLowBytes(v128.load(cb + at)) : v128.load(cb + at);
-        const v = chromaShift ? doubleLowBytes(v128.load(cr + at)) : v128.load(cr + at);
-        const low = mixChroma(
-          i16x8.extend_low_i8x16_u(y),
-          i16x8.extend_low_i8x16_u(u),
-          i16x8.extend_low_i8x16_u(v),
-          blueWeight,
-          redWeight,
-        );
-        const high = mixChroma(
-          i16x8.extend_high_i8x16_u(y),
-          i16x8.extend_high_i8x16_u(u),
-          i16x8.extend_high_i8x16_u(v),
-          blueWeight,
-          redWeight,
-        );
-        storeUpTo(out + x, i8x16.narrow_i16x8_u(low, high), width - x);
-      }
+  const pixels = width * rows;
+  const spread = i8x16.shr_u(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), chromaShift);
+  for (let row = firstRow; row < firstRow + rows; row++, out += width) {
+    for (let x = 0; x < width; x += 16) {
+      const at = (row >> chromaShift) * chromaWidth + (x >> chromaShift);
+      const y = v128.load(luma + row * width + x);
+      const u = i8x16.swizzle(v128.load(cb + at), spread);
+      const v = i8x16.swizzle(v128.load(cr + at), spread);
+      const firstU = i16x8.extend_low_i8x16_u(u);
+      const lastU = i16x8.extend_high_i8x16_u(u);
+      const firstV = i16x8.extend_low_i8x16_u(v);
+      const lastV = i16x8.extend_high_i8x16_u(v);
+      storeUpTo(out + x, tinted(y, weighChroma(firstV, 1.402), weighChroma(lastV, 1.402)), width - x);
+      storeUpTo(out + pixels + x, tinted(y, greenOf(firstU, firstV), greenOf(lastU, lastV)), width - x);
+      storeUpTo(out + 2 * pixels + x, tinted(y, weighChroma(firstU, 1.772), weighChroma(lastU, 1.772)), width - x);
     }
   }
 }
@@ -124,7 +123,9 @@ export function joinRgb(planes: usize, count: i32, out: usize): void {
     const at = out + 3 * x;
     const left = 3 * (count - x);
     storeUpTo(at, i8x16.shuffle(first, b, 0, 1, 16, 3, 4, 17, 6, 7, 18, 9, 10, 19, 12, 13, 20, 15), left);
-    storeUpTo(at + 16, i8x16.shuffle(second, b, 0, 21, 2, 3, 22, 5, 6, 23, 8, 9, 24, 11, 12, 25, 14, 15), left - 16);
-    storeUpTo(at + 32, i8x16.shuffle(third, b, 26, 1, 2, 27, 4, 5, 28, 7, 8, 29, 10, 11, 30, 13, 14, 31), left - 32);
+    if (left > 16)
+      storeUpTo(at + 16, i8x16.shuffle(second, b, 0, 21, 2, 3, 22, 5, 6, 23, 8, 9, 24, 11, 12, 25, 14, 15), left - 16);
+    if (left > 32)
+      storeUpTo(at + 32, i8x16.shuffle(third, b, 26, 1, 2, 27, 4, 5, 28, 7, 8, 29, 10, 11, 30, 13, 14, 31), left - 32);
   }
 }

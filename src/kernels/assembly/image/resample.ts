@@ -46,6 +46,7 @@ export function shiftPlane(
   const across = dx & 15;
   const down = dy & 15;
   const step = dx >> 4;
+  const isWhole = across + down == 0;
   const topLeft = i16x8.splat(<i16>((16 - across) * (16 - down)));
   const topRight = i16x8.splat(<i16>(across * (16 - down)));
   const bottomLeft = i16x8.splat(<i16>((16 - across) * down));
@@ -56,7 +57,8 @@ export function shiftPlane(
   for (let y = 0; y < outHeight; y++, out += outWidth) {
     const top = source + clampIndex(y + (dy >> 4), height) * width;
     const bottom = source + clampIndex(y + (dy >> 4) + 1, height) * width;
-    for (let x = start; x < end; x += 16) {
+    if (isWhole) memory.copy(out + start, top + start + step, end - start);
+    for (let x = start; !isWhole && x < end; x += 16) {
       const at = x + step;
       const low = i16x8.add(blendPair(top + at, topLeft, topRight), blendPair(bottom + at, bottomLeft, bottomRight));
       const high = i16x8.add(

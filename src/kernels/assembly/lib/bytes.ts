@@ -1,16 +1,20 @@
-/** Stores the first `remaining` bytes of `value`, or all 16. */
+/** Stores the first `remaining` bytes of `value`, at least one, or all 16. */
 export function storeUpTo(address: usize, value: v128, remaining: i32): void {
   if (remaining >= 16) v128.store(address, value);
   else storeTail(address, value, remaining);
 }
 
+/** With a loop here, or a path that has no use for `value`, V8 compiles every caller's loop to slower code. */
 function storeTail(address: usize, value: v128, count: i32): void {
   let bits = i64x2.extract_lane(value, 0);
-  for (let at = 0; at < count; at++) {
-    if (at == 8) bits = i64x2.extract_lane(value, 1);
-    store<u8>(address + at, <u8>bits);
-    bits >>= 8;
+  store<u8>(address, <u8>bits);
+  if (count & 8) {
+    store<i64>(address, bits);
+    bits = i64x2.extract_lane(value, 1);
   }
+  if (count & 4) store<u32>(address + (count & 8), <u32>bits);
+  if (count & 2) store<u16>(address + (count & 12), <u16>(bits >> (8 * (count & 4))));
+  if (count & 1) store<u8>(address + (count & 14), <u8>(bits >> (8 * (count & 6))));
 }
 
 export function absoluteDifference(a: v128, b: v128): v128 {
@@ -32,6 +36,15 @@ export function scaleBytes(value: v128, factor: v128): v128 {
   const low = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.extend_low_i8x16_u(value), 7), factor);
   const high = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.extend_high_i8x16_u(value), 7), factor);
   return i8x16.narrow_i16x8_u(low, high);
+}
+
+/** The same for a factor of at most 256, in fewer steps. */
+export function shareOfBytes(value: v128, share: v128): v128 {
+  const half = i16x8.splat(128);
+  const lowByte = i16x8.splat(255);
+  const even = i16x8.add(i16x8.mul(v128.and(value, lowByte), share), half);
+  const odd = i16x8.add(i16x8.mul(i16x8.shr_u(value, 8), share), half);
+  return v128.or(i16x8.shr_u(even, 8), v128.andnot(odd, lowByte));
 }
 
 export function clampIndex(index: i32, length: i32): i32 {

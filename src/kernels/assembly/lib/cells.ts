@@ -2,7 +2,7 @@
 
 /** The sums of each four bytes in turn. */
 export function sumQuads(bytes: v128): v128 {
-  return i32x4.extadd_pairwise_i16x8_u(i16x8.extadd_pairwise_i8x16_u(bytes));
+  return i32x4.extadd_pairwise_i16x8_s(i16x8.extadd_pairwise_i8x16_u(bytes));
 }
 
 /** The sums of a · b over each four bytes in turn. */

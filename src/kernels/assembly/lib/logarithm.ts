@@ -1,3 +1,5 @@
+import { roundLanes } from './vectors';
+
 /** ln x for positive lanes, to about 1e-6: x = 2ᵉ·m with m near 1, and ln m = 2 atanh((m − 1)/(m + 1)). */
 export function logLanes(x: v128): v128 {
   const exponent = i32x4.shr_s(i32x4.sub(x, i32x4.splat(0x3f3504f3)), 23);
@@ -20,5 +22,5 @@ export function expLanes(x: v128): v128 {
   series = f32x4.add(f32x4.mul(series, rest), f32x4.splat(0.5));
   series = f32x4.add(f32x4.mul(series, rest), f32x4.splat(1));
   series = f32x4.add(f32x4.mul(series, rest), f32x4.splat(1));
-  return i32x4.add(series, i32x4.shl(i32x4.trunc_sat_f32x4_s(power), 23));
+  return i32x4.add(series, i32x4.shl(roundLanes(power), 23));
 }

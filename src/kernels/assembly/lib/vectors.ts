@@ -69,6 +69,12 @@ export function loadLevels(bytes: usize): v128 {
   return f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(bytes))));
 }
 
+/** Rounds lanes under 2²² by adding 1.5 · 2²³, after which the integer stands in the low bits. A conversion is far slower. */
+export function roundLanes(values: v128): v128 {
+  const magic = f32x4.splat(12582912);
+  return i32x4.sub(f32x4.add(values, magic), magic);
+}
+
 /** Each lane held within ±limit. */
 export function clip(values: v128, limit: v128): v128 {
   return f32x4.pmin(f32x4.pmax(values, f32x4.neg(limit)), limit);

@@ -18,6 +18,20 @@ function storeEight(target: usize, low: v128, high: v128, count: usize): void {
   if (count > 2) v128.store32_lane(target, low, 2, 8);
 }
 
+/** `matrixProduct` for a single row, on which its tiles would do four times the work. */
+function rowTimesMatrix(c: usize, a: usize, aStep: usize, b: usize, bStep: usize, inner: usize, columns: usize): void {
+  for (let column: usize = 0; column < columns; column += 8) {
+    let low = f32x4.splat(0);
+    let high = low;
+    for (let term: usize = 0, right = b + (column << 2); term < inner; term++, right += bStep) {
+      const factor = v128.load32_splat(a + term * aStep);
+      low = addProduct(low, factor, v128.load(right));
+      high = addProduct(high, factor, v128.load(right, 16));
+    }
+    storeEight(c + (column << 2), low, high, columns - column);
+  }
+}
+
 /** C(i, j) = Σₖ A(i, k) B(k, j), with A(i, k) at a + i · aRowStep + k · aInnerStep, in tiles of 4 × 8. */
 export function matrixProduct(
   c: usize,
@@ -31,6 +45,7 @@ export function matrixProduct(
   inner: usize,
   columns: usize,
 ): void {
+  if (rows == 1) return rowTimesMatrix(c, a, aInnerStep, b, bStep, inner, columns);
   for (let column: usize = 0; column < columns; column += 8) {
     for (let row: usize = 0; row < rows; row += 4) {
       const spare = rows - 1 - row;

@@ -1,7 +1,7 @@
 // The moving part of a background, in square tiles of 32 × 32 pixels. A residual is a signed byte in steps of two
 // levels, and −128 where the pixel is left out.
 import { exceeds, storeUpTo } from '../lib/bytes';
-import { clip } from '../lib/vectors';
+import { clip, roundLanes } from '../lib/vectors';
 
 const SIDE = 32;
 
@@ -104,8 +104,8 @@ export function roundToSteps(values: usize, count: i32): f32 {
 }
 
 function weighted(row: usize, weight: v128): v128 {
-  const low = i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(v128.load(row), weight)));
-  return i16x8.narrow_i32x4_s(low, i32x4.trunc_sat_f32x4_s(f32x4.nearest(f32x4.mul(v128.load(row, 16), weight))));
+  const low = roundLanes(f32x4.mul(v128.load(row), weight));
+  return i16x8.narrow_i32x4_s(low, roundLanes(f32x4.mul(v128.load(row, 16), weight)));
 }
 
 function lerp(first: usize, second: usize, share: f32): f32 {

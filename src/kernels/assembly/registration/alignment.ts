@@ -2,59 +2,6 @@
 import { absoluteDifference, addLanes, firstBytes, storeUpTo } from '../lib/bytes';
 import { sumQuads } from '../lib/cells';
 
-function dot(sum: v128, a: v128, b: v128): v128 {
-  return i32x4.add(sum, i32x4.dot_i16x8_s(a, b));
-}
-
-/**
- * Sums over a 16 × 16 `patch` a, stored alone, and the block p at `reference` in rows of `width`, with gradients
- * u = p(x + 1) − p(x − 1) and v = p(y + 1) − p(y − 1). Writes 14 integers, the sums of
- * a, p, u, v, aa, pp, uu, vv, ap, au, av, pu, pv and uv.
- */
-export function patchMoments(patch: usize, reference: usize, width: i32, out: usize): void {
-  const one = i16x8.splat(1);
-  const zero = i32x4.splat(0);
-  let a1 = zero,
-    p1 = zero,
-    u1 = zero,
-    v1 = zero,
-    aa = zero,
-    pp = zero,
-    uu = zero;
-  let vv = zero,
-    ap = zero,
-    au = zero,
-    av = zero,
-    pu = zero,
-    pv = zero,
-    uv = zero;
-  for (let half = 0; half < 32; half++) {
-    const at = reference + (half >> 1) * width + 8 * (half & 1);
-    const a = v128.load8x8_u(patch + 8 * half);
-    const p = v128.load8x8_u(at);
-    const u = i16x8.sub(v128.load8x8_u(at + 1), v128.load8x8_u(at - 1));
-    const v = i16x8.sub(v128.load8x8_u(at + width), v128.load8x8_u(at - width));
-    a1 = dot(a1, a, one);
-    p1 = dot(p1, p, one);
-    u1 = dot(u1, u, one);
-    v1 = dot(v1, v, one);
-    aa = dot(aa, a, a);
-    pp = dot(pp, p, p);
-    uu = dot(uu, u, u);
-    vv = dot(vv, v, v);
-    ap = dot(ap, a, p);
-    au = dot(au, a, u);
-    av = dot(av, a, v);
-    pu = dot(pu, p, u);
-    pv = dot(pv, p, v);
-    uv = dot(uv, u, v);
-  }
-  v128.store(out, i32x4(addLanes(a1), addLanes(p1), addLanes(u1), addLanes(v1)));
-  v128.store(out, i32x4(addLanes(aa), addLanes(pp), addLanes(uu), addLanes(vv)), 16);
-  v128.store(out, i32x4(addLanes(ap), addLanes(au), addLanes(av), addLanes(pu)), 32);
-  v128.store64_lane(out, i32x4(addLanes(pv), addLanes(uv), 0, 0), 0, 48);
-}
-
 /**
  * out[i] = 8 + clamp(plane[i + step] − plane[i], ±8) for `count` bytes. The clamp leaves little but the direction of
  * each edge, which light does not change.

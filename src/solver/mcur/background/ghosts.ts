@@ -32,6 +32,9 @@ export const GHOST_TESTS = {
   late: { levels: 8, joining: 1, margin: 1.8, chance: 12, mostArea: 0.4 },
 } satisfies Record<string, Omit<GhostTest, 'lightChange'>>;
 
+/** Pixels. Each has four sides, so fewer cannot have an outline that is long enough. */
+const SMALLEST_GHOST = Math.ceil(SHORTEST_OUTLINE / 4);
+
 export interface Ghosts {
   regions: Regions;
   /** The regions in which the plate holds an object and the candidate does not. */
@@ -71,13 +74,12 @@ export function findGhosts(
   kernels.copyBytes(stable, changed, pixels);
   kernels.clearWhere(stable, moving, pixels);
 
-  const regions = findRegions(heap, { address: stable, width, height }, 255);
-  const { runs, count } = regions;
-  const address = heap.temporary(16 * count);
-  kernels.fillBytes(address, 0, 16 * count);
+  const regions = findRegions(heap, { address: stable, width, height }, 255, SMALLEST_GHOST);
+  const { count } = regions;
+  const address = heap.zeros(16 * count);
   kernels.outlineContrasts(
-    runs.byteOffset,
-    count,
+    regions.runs,
+    regions.runCount,
     stable,
     changed,
     plate.address,
@@ -105,9 +107,14 @@ export function findGhosts(
 }
 
 /** Calls `visit` for each run of a ghost, widened by a pixel all round to take in its faint edge. */
-function forEachGhostRun({ regions, found }: Ghosts, visit: (row: number, start: number, end: number) => void): void {
+function forEachGhostRun(
+  heap: Heap,
+  { regions, found }: Ghosts,
+  visit: (row: number, start: number, end: number) => void,
+): void {
   if (found.size === 0) return;
-  const { runs, mask } = regions;
+  const { mask } = regions;
+  const runs = heap.i32(regions.runs, 4 * regions.runCount);
   for (let at = 0; at < runs.length; at += 4) {
     if (!found.has(runs[at + 3])) continue;
     for (let row = Math.max(0, runs[at] - 1); row < Math.min(mask.height, runs[at] + 2); row++) {
@@ -128,7 +135,7 @@ export function removeGhosts(
 ): boolean {
   return heap.scope(() => {
     const ghosts = findGhosts(heap, judged, candidate, earlier, scales, test);
-    forEachGhostRun(ghosts, (row, start, end) => {
+    forEachGhostRun(heap, ghosts, (row, start, end) => {
       for (let channel = 0; channel < plate.channels; channel++) {
         const at = row * plate.width + start;
         heap.kernels.copyBytes(planeAddress(plate, channel) + at, planeAddress(candidate, channel) + at, end - start);
@@ -139,9 +146,9 @@ export function removeGhosts(
 }
 
 /** The cells that a ghost touches. */
-export function ghostCells({ columns }: Grid, ghosts: Ghosts): number[] {
+export function ghostCells(heap: Heap, { columns }: Grid, ghosts: Ghosts): number[] {
   const cells = new Set<number>();
-  forEachGhostRun(ghosts, (row, start, end) => {
+  forEachGhostRun(heap, ghosts, (row, start, end) => {
     const first = Math.floor(row / THUMBNAIL_CELL) * columns;
     for (let column = Math.floor(start / THUMBNAIL_CELL); column * THUMBNAIL_CELL < end; column++)
       cells.add(first + column);

@@ -2,7 +2,7 @@ import type { Allocator, Recycler } from '../../../kernels/arena.js';
 import type { Heap } from '../../../kernels/heap.js';
 import type { SolveJob } from '../../method.js';
 import { type LitSample, relight, type Sample, unevenness } from '../illumination/light-map.js';
-import { copyCellBlock, type Grid, registeredThumbnail } from '../image/grid.js';
+import { copyCellBlock, type Grid, registeredThumbnail, thumbnailAt } from '../image/grid.js';
 import { allocatePlanes, copyPlanes, type Planes, planesAt, planesBytes } from '../image/planes.js';
 import { UnrestWatch } from '../motion/watch.js';
 import { updateMargins } from '../segmentation/margins.js';
@@ -32,7 +32,7 @@ function evenThumbnails(heap: Heap, grid: Grid, samples: Sample[]): Stack {
   };
   samples.forEach(({ thumbnail, pose, logGains }, index) =>
     heap.scope(() => {
-      const registered = registeredThumbnail(heap, grid, planesAt(grid.thumbnail, thumbnail), pose);
+      const registered = registeredThumbnail(heap, grid, thumbnailAt(grid, thumbnail), pose);
       unlightThumbnail(heap, grid, registered, logGains, member(stack, index));
     }),
   );
@@ -132,7 +132,7 @@ export class ModelUpdate {
     if (!scene.isGiven && (live || this.now > this.sampledFrames) && clipped < MORE_CLIPPED) {
       const test = { ...GHOST_TESTS.late, lightChange: unevenness(heap, grid, logGains, { base: block[0].logGains }) };
       const cells = heap.scope(() =>
-        ghostCells(grid, findGhosts(heap, scene.thumbnail, this.recent, this.earlier, scales, test)),
+        ghostCells(heap, grid, findGhosts(heap, scene.thumbnail, this.recent, this.earlier, scales, test)),
       );
       for (const cell of cells) renewed.add(cell);
     }

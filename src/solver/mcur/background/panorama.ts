@@ -120,7 +120,7 @@ export class Panorama {
     });
     const isKnown = heap.u8(weights.address, grid.cells);
     const ghosts = findGhosts(heap, thumbnail, candidate, candidate, scales, { ...GHOST_TESTS.late, lightChange: 0 });
-    const cells = ghostCells(grid, ghosts).filter((cell) => isKnown[cell] >= FULL_WEIGHT / 2);
+    const cells = ghostCells(heap, grid, ghosts).filter((cell) => isKnown[cell] >= FULL_WEIGHT / 2);
     for (const cell of cells) copyCellBlock(heap, grid, known, plate, cell);
     return cells.length > 0;
   }

@@ -11,8 +11,8 @@ import {
   type Sample,
   unevenness,
 } from '../illumination/light-map.js';
-import { brightPlane, frameGridOf, type Grid, markSeenCells, registeredThumbnail } from '../image/grid.js';
-import { copyPlanes, halveTimes, type Planes, planesAt, planesBytes } from '../image/planes.js';
+import { brightPlane, type Grid, markSeenCells, registeredThumbnail, thumbnailAt } from '../image/grid.js';
+import { copyPlanes, halveTimes, type Planes, planesBytes } from '../image/planes.js';
 import { innerDistance, inTurn, invert, project, STILL } from '../image/pose.js';
 import { withMeanLight } from '../motion/unrest.js';
 import type { Reference } from '../registration/align.js';
@@ -28,9 +28,7 @@ import { subtractUsualLight } from './usual-light.js';
 export function usableSamples(heap: Heap, grid: Grid, all: Unregistered[]): Unregistered[] {
   const frames = spreadOver(all, 2 * MOST_SAMPLES);
   const levels = frames.map(({ attachment }) =>
-    heap.scope(() =>
-      levelsOf(heap, halveTimes(heap, brightPlane(planesAt(frameGridOf(grid).thumbnail, attachment)), 2)),
-    ),
+    heap.scope(() => levelsOf(heap, halveTimes(heap, brightPlane(thumbnailAt(grid, attachment)), 2))),
   );
   const mostClipped =
     quantile(
@@ -182,7 +180,7 @@ export class SampleSet {
   private place(): void {
     const { heap, grid } = this;
     this.samples.forEach(({ thumbnail, pose }, index) => {
-      const own = planesAt(frameGridOf(grid).thumbnail, thumbnail);
+      const own = thumbnailAt(grid, thumbnail);
       heap.scope(() => copyPlanes(heap, registeredThumbnail(heap, grid, own, pose), member(this.thumbnails, index)));
       markSeenCells(heap, grid, pose, this.seen + index * grid.cells);
     });

@@ -1,7 +1,6 @@
 import type { Arena, Recycler } from '../../../kernels/arena.js';
 import type { SolveJob } from '../../method.js';
-import { frameGridOf, type Grid, registeredThumbnail } from '../image/grid.js';
-import { planesAt } from '../image/planes.js';
+import { frameGridOf, type Grid, registeredThumbnail, thumbnailAt } from '../image/grid.js';
 import type { Pose } from '../image/pose.js';
 import { lightMapBytes, measureLight } from '../illumination/light-map.js';
 import { MOST_NOISE } from '../illumination/tuning.js';
@@ -58,7 +57,7 @@ export class View {
     const [pose] = await registerFrames(job, grid, scene.reference, [frame]);
     const own = frameGridOf(grid);
     return heap.scope(() => {
-      const thumbnail = registeredThumbnail(heap, grid, planesAt(own.thumbnail, frame.attachment), pose);
+      const thumbnail = registeredThumbnail(heap, grid, thumbnailAt(grid, frame.attachment), pose);
       const { trusted, clipped } = measureLight(
         heap,
         grid,

@@ -9,15 +9,9 @@ export function lightJumps(heap: Heap, grid: Grid, before: Address, after: Addre
   return heap.scope(() => {
     const out = heap.temporary(cells);
     for (let channel = 0; channel < grid.full.channels; channel++) {
-      const [from, to] = [
-        logGainsOf(grid, before) + 4 * cells * channel,
-        logGainsOf(grid, after) + 4 * cells * channel,
-      ];
-      const changes = heap.f32(out, heap.kernels.blockChanges(from, before, to, after, columns, rows, out));
-      let [mean, jumped] = [0, 0];
-      for (const change of changes) mean += change / changes.length;
-      for (const change of changes) if (Math.abs(change - mean) > SUDDEN) jumped++;
-      if (jumped >= Math.max(2, SUDDEN_SHARE * changes.length)) return true;
+      const offset = logGainsOf(grid, 4 * cells * channel);
+      const blocks = heap.kernels.blockChanges(before + offset, before, after + offset, after, columns, rows, out);
+      if (heap.kernels.countOutliers(out, blocks, SUDDEN) >= Math.max(2, SUDDEN_SHARE * blocks)) return true;
     }
     return false;
   });

@@ -1,7 +1,7 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { frameGridOf, type Grid } from '../image/grid.js';
 import { planeAddress, type Planes, temporaryPlanes } from '../image/planes.js';
-import type { Pose } from '../image/pose.js';
+import { type Box, type Pose, wholeBox } from '../image/pose.js';
 import { MOST_CANVAS_AREA } from '../background/tuning.js';
 import type { Margins } from '../image/noise.js';
 import type { ExpandedTile } from '../motion/tiles.js';
@@ -77,7 +77,9 @@ export function measureLight(
   const { channels } = thumbnail;
   return heap.scope(() => {
     const light = heap.temporary(16 * cells);
-    const [facts, kinds, allowances] = [16 * (cells + 4), cells, 4 * cells].map((bytes) => heap.temporary(bytes));
+    const facts = heap.temporary(16 * (cells + 4));
+    const kinds = heap.temporary(cells);
+    const allowances = heap.temporary(4 * cells);
     const scratch = heap.temporary(fillScratchBytes(grid));
     kernels.measureCells(thumbnail.address, plate.address, columns, rows, channels, LOG_OFFSET, light, facts);
     const clipped =
@@ -114,13 +116,23 @@ export function unevenness(
 ): number {
   const green = 4 * cells * (full.channels >> 1);
   return heap.scope(() => {
-    const [zeros, out] = [0, 1].map(() => heap.temporary(4 * cells));
+    const zeros = heap.zeros(4 * cells);
     const sums = heap.f32(heap.temporary(12), 3);
-    heap.kernels.fillBytes(zeros, 0, 4 * cells);
-    const [weights, floor] = lightMap === undefined ? [zeros, 1] : [lightMap, 0];
-    const [own, other] = [logGains + green, base === undefined ? zeros : base + green];
+    const out = heap.temporary(4 * cells);
+    const other = base === undefined ? zeros : base + green;
+    const floor = lightMap === undefined ? 1 : 0;
     const compare = (mean: number): void =>
-      heap.kernels.clippedResiduals(own, weights, other, cells, mean, floor, Infinity, out, sums.byteOffset);
+      heap.kernels.clippedResiduals(
+        logGains + green,
+        lightMap ?? zeros,
+        other,
+        cells,
+        mean,
+        floor,
+        Infinity,
+        out,
+        sums.byteOffset,
+      );
     compare(0);
     if (sums[2] === 0) return 0;
     compare(sums[0] / sums[2]);
@@ -128,18 +140,25 @@ export function unevenness(
   });
 }
 
+/** How far the light is from the plate's: the mean size of the log gains. */
+export function departure(heap: Heap, { cells, full }: Grid, logGains: Address): number {
+  return heap.kernels.meanSize(logGains, cells * full.channels);
+}
+
 /** Rows of a picture whose cells have the given side. */
 export interface Band {
   planes: Planes;
   firstRow: number;
   cell: number;
+  /** The parts of these rows that are wanted, if not all. */
+  boxes?: Box[];
 }
 
 /** Multiplies by the light (`sign` 1) or divides it out (−1). `logGains` holds float32 by channel and cell. */
 export function relight(
   heap: Heap,
   grid: Grid,
-  { planes, firstRow, cell }: Band,
+  { planes, firstRow, cell, boxes = [wholeBox(planes)] }: Band,
   logGains: Address,
   sign: 1 | -1,
   into = temporaryPlanes(heap, planes),
@@ -147,20 +166,22 @@ export function relight(
   const { columns, rows, cells } = grid;
   const { width, height, channels } = planes;
   heap.scope(() => {
-    const gains = heap.temporary(2 * cells * channels);
+    const gains = heap.temporary(2 * cells);
     const scratch = heap.temporary(4 * ((columns + 1) * cell + 16));
     // A band needs only its own rows of cells, and one on each side.
     const first = columns * Math.max(0, Math.floor(firstRow / cell) - 1);
     const count = columns * Math.min(rows, Math.ceil((firstRow + height) / cell) + 1) - first;
     for (let channel = 0; channel < channels; channel++) {
-      const at = cells * channel + first;
-      heap.kernels.gainsFromLogs(logGains + 4 * at, count, sign, gains + 2 * at);
-      const [source, target, own] = [
-        planeAddress(planes, channel),
-        planeAddress(into, channel),
-        gains + 2 * cells * channel,
-      ];
-      heap.kernels.applyGains(source, width, firstRow, height, own, columns, rows, cell, LOG_OFFSET, target, scratch);
+      heap.kernels.gainsFromLogs(logGains + 4 * (cells * channel + first), count, sign, gains + 2 * first);
+      for (const box of boxes) {
+        const source = planeAddress(planes, channel) + box.top * width;
+        const target = planeAddress(into, channel) + box.top * width;
+        // prettier-ignore
+        heap.kernels.applyGains(
+          source, width, firstRow + box.top, box.height, box.left, box.left + box.width,
+          gains, columns, rows, cell, LOG_OFFSET, target, scratch,
+        );
+      }
     }
   });
   return into;

@@ -4,8 +4,7 @@ import type { SolveJob } from '../../method.js';
 import type { Stage } from '../../stage.js';
 import type { View } from '../background/view.js';
 import type { LightWindow, LitFrame, ViewFrame } from '../frames.js';
-import { frameGridOf, type Grid, registeredThumbnail } from '../image/grid.js';
-import { planesAt } from '../image/planes.js';
+import { type Grid, registeredThumbnail, thumbnailAt } from '../image/grid.js';
 import type { Plan } from '../plan.js';
 import { chooseIndices, factorFaces, type Indices } from './face-cur.js';
 import { type LightFactors, logGainBytes, multiplyFactors, temporaryFactors } from './factors.js';
@@ -57,7 +56,7 @@ export class LiveIllumination implements Stage<ViewFrame, LitFrame> {
     const { address, attachment, pose, index } = frame;
     const [before, map] = this.maps;
     this.maps = [map, before];
-    const thumbnail = registeredThumbnail(heap, grid, planesAt(frameGridOf(grid).thumbnail, attachment), pose);
+    const thumbnail = registeredThumbnail(heap, grid, thumbnailAt(grid, attachment), pose);
     const reading = measureLight(heap, grid, thumbnail, scene.thumbnail, map, MOST_NOISE * scene.scales.tolerance);
     const isNew = view !== this.view;
     this.view = view;

@@ -20,6 +20,8 @@ import { OVERSAMPLING } from './tuning.js';
 export const CLIP = 2.5;
 /** A filled-in cell is a guess, but without any pull a long-hidden cell would be left to extrapolation. */
 export const HIDDEN_WEIGHT = 0.25;
+/** Frames of a window from which the mean size of its residuals is taken. */
+const SIZING_FRAMES = 16;
 
 export interface FitSettings extends MapChoice {
   rank: number;
@@ -94,15 +96,18 @@ export function fitLight(
   const fitted = diagonalMatrix(heap, frames, cells, 0);
   const residuals = temporaryMatrix(heap, frames, cells);
   const sums = heap.f32(heap.temporary(12), 3);
+  const mapBytes = lightMapBytes(grid);
+  const measured = logGainsOf(grid, 4 * cells * channel);
 
   /** Refreshes the residuals, and gives their mean size. With `centre`, each frame's gain takes up their mean. */
-  const compare = (floor: number, limit: number, centre: boolean): number => {
-    let [size, weight] = [0, 0];
-    for (let frame = 0; frame < frames; frame++) {
-      const map = window.lightMaps + frame * lightMapBytes(grid);
-      const [measured, offset] = [logGainsOf(grid, map) + 4 * cells * channel, frame * fitted.step];
+  const compare = (floor: number, limit: number, centre: boolean, stride = 1): number => {
+    let size = 0;
+    let weight = 0;
+    for (let frame = 0; frame < frames; frame += stride) {
+      const map = window.lightMaps + frame * mapBytes;
+      const offset = frame * fitted.step;
       heap.kernels.clippedResiduals(
-        measured,
+        map + measured,
         map,
         fitted.address + offset,
         cells,
@@ -140,7 +145,7 @@ export function fitLight(
     factorFaces(heap, grid, faces, sizes, indices, settings.rank, factors);
     multiplyFactors(heap, grid, factors, sizes.slices, faces);
     multiply(heap, inverse, faces, fitted);
-    const limit = CLIP * compare(HIDDEN_WEIGHT, Infinity, false);
+    const limit = CLIP * compare(HIDDEN_WEIGHT, Infinity, false, Math.ceil(frames / SIZING_FRAMES));
     compare(HIDDEN_WEIGHT, limit, true);
     if (round < settings.iterations) compare(HIDDEN_WEIGHT, limit, false);
   }

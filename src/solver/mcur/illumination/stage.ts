@@ -4,8 +4,8 @@ import type { SolveJob } from '../../method.js';
 import type { Stage } from '../../stage.js';
 import type { View } from '../background/view.js';
 import type { LitFrame, ViewFrame } from '../frames.js';
-import { frameGridOf, type Grid, registeredThumbnail } from '../image/grid.js';
-import { type Planes, planesAt } from '../image/planes.js';
+import { type Grid, registeredThumbnail, thumbnailAt } from '../image/grid.js';
+import { type Planes } from '../image/planes.js';
 import type { Pose } from '../image/pose.js';
 import type { Plan } from '../plan.js';
 import { expandFactors, type LightFactors, logGainBytes } from './factors.js';
@@ -26,7 +26,7 @@ interface Measuring {
 const measureFrame = defineTask(import.meta.url, function measureFrame(heap, job: Measuring, index): LightReading {
   const { grid, plate, lightMaps } = job;
   const { attachment, pose } = job.frames[index];
-  const thumbnail = registeredThumbnail(heap, grid, planesAt(frameGridOf(grid).thumbnail, attachment), pose);
+  const thumbnail = registeredThumbnail(heap, grid, thumbnailAt(grid, attachment), pose);
   return measureLight(heap, grid, thumbnail, plate, lightMaps + index * lightMapBytes(grid), job.mostNoise);
 });
 

@@ -79,9 +79,19 @@ export function frameGridOf(grid: Grid): Grid {
   return grid.isCanvas ? gridFor(grid.format, grid.cell) : grid;
 }
 
+/** A frame's own thumbnail, which is kept at this address. */
+export function thumbnailAt(grid: Grid, address: Address): Planes {
+  return planesAt(frameGridOf(grid).thumbnail, address);
+}
+
 /** Green stands in for brightness. */
 export function brightPlane(planes: Planes): Planes {
-  return { ...planes, address: planeAddress(planes, planes.channels >> 1), channels: 1 };
+  return {
+    width: planes.width,
+    height: planes.height,
+    channels: 1,
+    address: planeAddress(planes, planes.channels >> 1),
+  };
 }
 
 /** Copies one cell between two pictures of the full size. */
@@ -171,16 +181,21 @@ export function frameThumbnail(
     }
     const small = temporaryPlanes(heap, grid.thumbnail);
     const pixels = small.width * small.height;
-    const [y, cb, cr] = [small.address, small.address + pixels, small.address + 2 * pixels];
+    const cb = small.address + pixels;
     if (layout === 'yuv444') reduce(heap, planesAt(grid.full, frame), grid.halvings, small);
     else {
-      reduce(heap, { address: frame, width, height, channels: 1 }, grid.halvings, { ...small, channels: 1 });
+      const part = (channels: number, address: Address): Planes => ({
+        width: small.width,
+        height: small.height,
+        channels,
+        address,
+      });
+      reduce(heap, { width, height, channels: 1, address: frame }, grid.halvings, part(1, small.address));
       const chroma = planesAt(halfSize({ width, height, channels: 2 }), frame + width * height);
-      const smallChroma = { ...small, address: cb, channels: 2 };
-      if (grid.halvings > 1) reduce(heap, chroma, grid.halvings - 1, smallChroma);
-      else shiftPlanes(heap, chroma, 0, 0, smallChroma);
+      if (grid.halvings > 1) reduce(heap, chroma, grid.halvings - 1, part(2, cb));
+      else shiftPlanes(heap, chroma, 0, 0, part(2, cb));
     }
-    kernels.yuvToPlanes(y, cb, cr, small.width, 0, 0, small.height, into.address);
+    kernels.yuvToPlanes(small.address, cb, cb + pixels, small.width, 0, 0, small.height, into.address);
     return into;
   });
 }

@@ -46,6 +46,13 @@ export function copyPlanes(heap: Heap, from: Planes, into: Planes): Planes {
   return into;
 }
 
+/** How many bytes have each of the 256 levels, as a temporary. */
+export function countLevels(heap: Heap, planes: Planes): Int32Array {
+  const counts = heap.temporary(1024);
+  heap.kernels.countLevels(planes.address, planesBytes(planes), counts);
+  return heap.i32(counts, 256);
+}
+
 /** Copies the same rectangle between two images of one size, as far as it lies inside them. */
 export function copyBlock(heap: Heap, from: Planes, into: Planes, x: number, y: number, side: number): void {
   const { width, height, channels } = from;
@@ -95,7 +102,8 @@ export function shiftPlanes(
   into = temporaryPlanes(heap, from),
 ): Planes {
   for (let channel = 0; channel < from.channels; channel++) {
-    const [source, target] = [planeAddress(from, channel), planeAddress(into, channel)];
+    const source = planeAddress(from, channel);
+    const target = planeAddress(into, channel);
     heap.kernels.shiftPlane(source, from.width, from.height, across, down, target, into.width, into.height);
   }
   return into;
@@ -114,7 +122,8 @@ export function warpPlanes(
     for (let at = 0; at < 9; at++)
       matrix[at] = at % 3 < 2 ? pose[at] : pose[at] + left * pose[at - 2] + top * pose[at - 1];
     for (let channel = 0; channel < from.channels; channel++) {
-      const [source, target] = [planeAddress(from, channel), planeAddress(into, channel)];
+      const source = planeAddress(from, channel);
+      const target = planeAddress(into, channel);
       heap.kernels.warpPlane(
         source,
         from.width,
@@ -146,7 +155,8 @@ export function halveTimes(heap: Heap, planes: Planes, halvings: number): Planes
 /** Means of 2 × 2 pixels. A larger `into` is padded with the edges. */
 export function halvePlanes(heap: Heap, from: Planes, into = temporaryPlanes(heap, halfSize(from))): Planes {
   for (let channel = 0; channel < from.channels; channel++) {
-    const [source, target] = [planeAddress(from, channel), planeAddress(into, channel)];
+    const source = planeAddress(from, channel);
+    const target = planeAddress(into, channel);
     heap.kernels.halvePlane(source, from.width, from.height, target, into.width, into.height);
   }
   return into;

@@ -21,14 +21,25 @@ export function translation(x: number, y: number): Pose {
   return [1, 0, x, 0, 1, y, 0, 0, 1];
 }
 
-/** `first`, and then each of the others. */
-export function inTurn(first: Pose, ...others: Pose[]): Pose {
-  const entry = (a: Pose, b: Pose, row: number, column: number): number =>
-    0 + a[row] * b[column] + a[row + 1] * b[column + 3] + a[row + 2] * b[column + 6];
-  return others.reduce((b, a) => STILL.map((_, at) => entry(a, b, at - (at % 3), at % 3)), first);
+/** The matrix a · b, which applies b first. */
+function product(a: Pose, b: Pose): Pose {
+  if (a === STILL || b === STILL) return a === STILL ? b : a;
+  const entries: number[] = [];
+  for (let row = 0; row < 9; row += 3) {
+    for (let column = 0; column < 3; column++)
+      entries.push(0 + a[row] * b[column] + a[row + 1] * b[column + 3] + a[row + 2] * b[column + 6]);
+  }
+  return entries;
 }
 
-export function invert([a, b, c, d, e, f, g, h, i]: Pose): Pose {
+/** `first`, and then each of the others. */
+export function inTurn(first: Pose, ...others: Pose[]): Pose {
+  return others.reduce((before, next) => product(next, before), first);
+}
+
+export function invert(pose: Pose): Pose {
+  if (pose === STILL) return STILL;
+  const [a, b, c, d, e, f, g, h, i] = pose;
   const adjugate = [e * i - f * h, c * h - b * i, b * f - c * e, f * g - d * i, a * i - c * g, c * d - a * f];
   adjugate.push(d * h - e * g, b * g - a * h, a * e - b * d);
   const determinant = a * adjugate[0] + b * adjugate[3] + c * adjugate[6];
@@ -61,21 +72,31 @@ export function cornersOf({ width, height }: Size): Point[] {
   ];
 }
 
-/** The farthest that two poses put a corner of a picture apart, in pixels. */
-export function poseDistance(a: Pose, b: Pose, size: Size): number {
+/** How far apart two poses put a place, in pixels. */
+export function moveAt(a: Pose, b: Pose, x: number, y: number): number {
+  const one = project(a, x, y);
+  const other = project(b, x, y);
+  return Math.sqrt((one[0] - other[0]) ** 2 + (one[1] - other[1]) ** 2);
+}
+
+/** The farthest that two poses put a corner of a picture apart, or a corner that is `inset` by a share of each side. */
+export function poseDistance(a: Pose, b: Pose, { width, height }: Size, inset = 0): number {
   if (a === b) return 0;
-  const distances = cornersOf(size).map((corner) => {
-    const [[ax, ay], [bx, by]] = [project(a, ...corner), project(b, ...corner)];
-    return Math.hypot(ax - bx, ay - by);
-  });
-  return Math.max(...distances);
+  const left = inset * width;
+  const top = inset * height;
+  const right = width - 1 - left;
+  const bottom = height - 1 - top;
+  return Math.max(
+    moveAt(a, b, left, top),
+    moveAt(a, b, right, top),
+    moveAt(a, b, left, bottom),
+    moveAt(a, b, right, bottom),
+  );
 }
 
 /** The same halfway between the centre and the corners, where a fitted pose is surer. */
-export function innerDistance(a: Pose, b: Pose, { width, height }: Size): number {
-  if (a === b) return 0;
-  const inner = translation(width / 4, height / 4);
-  return poseDistance(inTurn(inner, a), inTurn(inner, b), { width: width / 2, height: height / 2 });
+export function innerDistance(a: Pose, b: Pose, size: Size): number {
+  return poseDistance(a, b, size, 0.25);
 }
 
 /** The same once a shift has brought the centres together: what turns, zooms and shears make of the difference. */
@@ -87,6 +108,10 @@ export function distortion(a: Pose, b: Pose, size: Size): number {
 export interface Box extends Size {
   left: number;
   top: number;
+}
+
+export function wholeBox({ width, height }: Size): Box {
+  return { left: 0, top: 0, width, height };
 }
 
 /** The whole pixels around the points. */

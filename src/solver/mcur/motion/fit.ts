@@ -1,6 +1,6 @@
 // The robust *_M-CUR of a group of tiles. As in the paper, the data is cleaned, transformed by M, and sampled.
 import type { Address, Heap } from '../../../kernels/heap.js';
-import { keptBand } from '../../band.js';
+import { type DenseMatrix, keptBand } from '../../band.js';
 import {
   columnRange,
   copy,
@@ -37,23 +37,27 @@ export interface FittedTile {
   margins: Uint8Array;
 }
 
-/** Moves `fit` towards the residuals, within `limits`, and then sets those anew. Gives each pixel's mean step. */
-function clean(heap: Heap, fit: Matrix, residuals: Residuals, limits: Address, cutOff: number): Float32Array {
+/** Moves `fit` towards the residuals, within `limits`, and then sets those anew. Gives each pixel's mean step, as float32. */
+function clean(heap: Heap, fit: Matrix, residuals: Residuals, limits: Address, cutOff: number): Address {
   const [sizes, counts] = [0, 1].map(() => diagonalMatrix(heap, 1, fit.columns, 0));
   for (let frame = 0; frame < fit.rows; frame++) {
     const own = residuals.address + frame * residuals.step;
     heap.kernels.cleanTowards(rowAddress(fit, frame), own, limits, cutOff, fit.columns, sizes.address, counts.address);
   }
   heap.kernels.meanSizes(sizes.address, counts.address, fit.columns, tuning.LIMIT.floor, tuning.LIMIT.factor, limits);
-  return valuesOf(heap, sizes);
+  return sizes.address;
 }
 
 /** Leaves out the patterns that are confined to a few frames, as those of a passing object are. The first stays. */
 function lastingRows(heap: Heap, patterns: Matrix): Matrix {
   const values = valuesOf(heap, patterns);
   const { rows, columns } = patterns;
-  const peakedness = (row: number): number =>
-    columns * values.subarray(row * columns, (row + 1) * columns).reduce((sum, value) => sum + value ** 4, 0);
+  const peakedness = (row: number): number => {
+    let sum = 0;
+    for (let at = row * columns; at < (row + 1) * columns; at++)
+      sum += values[at] * values[at] * values[at] * values[at];
+    return columns * sum;
+  };
   return pickRows(
     heap,
     patterns,
@@ -68,7 +72,7 @@ function cleanGroup(
   pixels: number,
   rounds: number,
   most: number,
-): { patterns: Matrix; faces: Matrix; before: Float32Array; limits: Address } {
+): { patterns: Matrix; faces: Matrix; before: Address; limits: Address } {
   const fit = diagonalMatrix(heap, residuals.frames, pixels, 0);
   const limits = heap.temporary(4 * pixels);
   heap.f32(limits, pixels).fill(255);
@@ -90,49 +94,45 @@ function cleanGroup(
   return { patterns, faces, before, limits };
 }
 
+/** Every group of a run needs the same whole map, so each thread keeps the last one. */
+let lastMap: { key: unknown[]; forward: DenseMatrix } | undefined;
+
 /** Every row of M, in real form. For `u3` those are the patterns themselves. */
-function mapRows(heap: Heap, settings: FitSettings, patterns: Matrix): Matrix {
-  if (settings.transform === 'u3') return patterns;
-  return realForm(
-    heap,
-    keptBand({ ...settings, slices: Infinity }, patterns.columns, { conjugatePairs: true }).forward,
-    'rows',
-  );
+function mapRows(heap: Heap, { transform, shape }: FitSettings, patterns: Matrix): Matrix {
+  if (transform === 'u3') return patterns;
+  const key = [transform, shape, patterns.columns];
+  if (!lastMap?.key.every((part, at) => part === key[at]))
+    lastMap = {
+      key,
+      forward: keptBand({ transform, shape, slices: Infinity }, patterns.columns, { conjugatePairs: true }).forward,
+    };
+  return realForm(heap, lastMap.forward, 'rows');
 }
 
-const sumOf = (values: Float32Array): number => values.reduce((sum, value) => sum + value, 0);
-
-function rowEnergies(heap: Heap, matrix: Matrix): number[] {
-  const values = valuesOf(heap, matrix);
-  return Array.from({ length: matrix.rows }, (_, row) => {
-    let sum = 0;
-    for (let at = row * matrix.columns; at < (row + 1) * matrix.columns; at++) sum += values[at] * values[at];
-    return sum;
-  });
+/** The inner product of each row of `a` with the same row of `b`. */
+function pairedProducts(heap: Heap, a: Matrix, b: Matrix): number[] {
+  const products = temporaryMatrix(heap, a.rows, 1);
+  for (let row = 0; row < a.rows; row++)
+    multiplyABt(heap, rowRange(a, row, 1), rowRange(b, row, 1), rowRange(products, row, 1));
+  return Array.from(valuesOf(heap, products));
 }
 
 /** The strongest rows of M for a tile, made orthonormal, since those of an injective map or a user's are not. */
 function strongestRows(heap: Heap, rows: Matrix, patterns: Matrix, faces: Matrix, most: number, least: number): Matrix {
   const mix = multiplyABt(heap, rows, patterns);
-  const [own, weighed] = [mix, multiply(heap, mix, multiplyABt(heap, faces, faces))].map((matrix) =>
-    valuesOf(heap, matrix),
-  );
-  const lengths = rowEnergies(heap, rows);
-  const energies = lengths.map((length, row) => {
-    let sum = 0;
-    for (let at = row * mix.columns; at < (row + 1) * mix.columns; at++) sum += own[at] * weighed[at];
-    return sum / (length + 1e-6);
-  });
+  const lengths = pairedProducts(heap, rows, rows);
+  const weighed = multiply(heap, mix, multiplyABt(heap, faces, faces));
+  const energies = pairedProducts(heap, mix, weighed).map((energy, row) => energy / (lengths[row] + 1e-6));
   const order = [...energies.keys()].filter((row) => energies[row] > least).sort((a, b) => energies[b] - energies[a]);
   const chosen = pickRows(heap, rows, order.slice(0, most));
   orthonormaliseRows(heap, chosen);
   return chosen;
 }
 
-function toBytes(steps: Float32Array): Uint8Array {
-  const bytes = new Uint8Array(steps.length);
-  for (let at = 0; at < steps.length; at++) bytes[at] = steps[at] + 128;
-  return bytes;
+/** Whole numbers within ±127, with 128 for 0. The matrix is used up. */
+function toBytes(heap: Heap, steps: Matrix): Uint8Array {
+  heap.kernels.mixValues(steps.address, 0, steps.address, 1, 128, steps.rows * steps.columns);
+  return new Uint8Array(valuesOf(heap, steps));
 }
 
 function factorTile(heap: Heap, place: TilePlace, band: Matrix, slices: Matrix, rank: number): FittedTile['slices'] {
@@ -140,23 +140,23 @@ function factorTile(heap: Heap, place: TilePlace, band: Matrix, slices: Matrix, 
   const chosen = Math.min(tuning.TILE, tuning.OVERSAMPLING * rank);
   const sizes = { frames: band.columns, slices: count, parts: 1, chosenRows: chosen, chosenColumns: chosen };
   const indices = chooseIndices(heap, SQUARE, slices, sizes);
-  const energies = rowEnergies(heap, slices);
+  const energies = pairedProducts(heap, slices, slices);
   // Whole numbers up to 127 let a model store C and R as bytes.
   const steps = energies.map((_, slice) => heap.kernels.roundToSteps(rowAddress(slices, slice), TILE_AREA));
   const factors = temporaryFactors(heap, SQUARE, sizes);
   factorFaces(heap, SQUARE, slices, sizes, indices, rank, factors);
   multiplyFactors(heap, SQUARE, factors, count, slices);
   return energies.map((energy, slice) => {
-    const [C, pinvU, R] = [factors.C, factors.pinvU, factors.R].map((factor) =>
-      valuesOf(heap, sliceOf(factor, count, slice)),
-    );
+    const [C, pinvU, R] = [factors.C, factors.pinvU, factors.R].map((factor) => sliceOf(factor, count, slice));
     const row = rowRange(band, slice, 1);
     return {
-      ...place,
+      plane: place.plane,
+      left: place.left,
+      top: place.top,
       energy,
-      C: toBytes(C),
-      pinvU: pinvU.slice(),
-      R: toBytes(R),
+      C: toBytes(heap, C),
+      pinvU: valuesOf(heap, pinvU).slice(),
+      R: toBytes(heap, R),
       weights: valuesOf(heap, copy(heap, row, row, steps[slice])).slice(),
     };
   });
@@ -177,9 +177,8 @@ export function fitGroup(heap: Heap, places: TilePlace[], residuals: Residuals, 
     heap.scope(() => {
       const first = index * TILE_AREA;
       const own = { ...residuals, address: residuals.address + first };
-      const usual = sumOf(before.subarray(first, first + TILE_AREA)) / TILE_AREA;
-      const left =
-        (sumOf(heap.f32(limits + 4 * first, TILE_AREA)) / TILE_AREA - tuning.LIMIT.floor) / tuning.LIMIT.factor;
+      const usual = heap.kernels.meanSize(before + 4 * first, TILE_AREA);
+      const left = (heap.kernels.meanSize(limits + 4 * first, TILE_AREA) - tuning.LIMIT.floor) / tuning.LIMIT.factor;
       if (left > tuning.MOST_LEFT * usual) return [];
 
       const faces = columnRange(allFaces, first, TILE_AREA);
@@ -194,11 +193,9 @@ export function fitGroup(heap: Heap, places: TilePlace[], residuals: Residuals, 
       const wide = heap.f32(limits + 4 * first, TILE_AREA).fill(4 * (left + 2));
       clean(heap, fit, own, wide.byteOffset, 0);
       const sizes = clean(heap, fit, own, wide.byteOffset, 0);
-      if (sumOf(sizes) / TILE_AREA > tuning.MOST_LEFT * usual) return [];
-      return {
-        slices,
-        margins: new Uint8Array(new Uint8ClampedArray(sizes.map((size) => tuning.MARGIN * size)).buffer),
-      };
+      if (heap.kernels.meanSize(sizes, TILE_AREA) > tuning.MOST_LEFT * usual) return [];
+      heap.kernels.mixValues(sizes, 0, sizes, tuning.MARGIN, 0, TILE_AREA);
+      return { slices, margins: new Uint8Array(new Uint8ClampedArray(heap.f32(sizes, TILE_AREA)).buffer) };
     }),
   );
 }

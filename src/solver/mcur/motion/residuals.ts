@@ -3,10 +3,11 @@ import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
 import type { Scene } from '../background/scene.js';
-import { relight, type Sample } from '../illumination/light-map.js';
+import type { Sample } from '../illumination/light-map.js';
 import type { Grid } from '../image/grid.js';
 import { boxExceeds, dilate, squareArea } from '../image/morphology.js';
 import {
+  allocatePlanes,
   halfSize,
   halvePlanes,
   halveTimes,
@@ -18,13 +19,14 @@ import {
   warpPlanes,
   writeFrame,
 } from '../image/planes.js';
-import { enlargement, halvedPose, isStill } from '../image/pose.js';
+import { enlargement, halvedPose, isStill, STILL } from '../image/pose.js';
+import { drawExpected } from '../segmentation/expected.js';
 import type { Residuals } from './fit.js';
 import { planeOf, TILE_AREA, type TilePlace } from './tiles.js';
 import { OBJECT_RADIUS, OBJECT_RIM } from './tuning.js';
 
-/** Three pictures in `yuv420` or gray, at the working size: the plate, and each pixel's lowest and highest level. */
-type Ranges = Record<'plate' | 'low' | 'high', Address>;
+/** For Y, Cb and Cr at their working sizes: the plate, and each pixel's lowest and highest level. */
+type Ranges = Record<'plate' | 'low' | 'high', Address>[];
 
 export interface Gathering {
   scene: Scene;
@@ -34,31 +36,22 @@ export interface Gathering {
   residuals: Residuals;
 }
 
-function offsetOf(grid: Grid, plane: number): number {
-  return Math.min(plane, 1) * planesBytes(planeOf(grid, 0)) + Math.max(0, plane - 1) * planesBytes(planeOf(grid, 1));
-}
-
 export function levelRanges(heap: Heap, memory: Allocator, { grid, working, unrest }: Scene): Ranges {
-  const [plate, low, high] = [0, 1, 2].map(() => memory.allocate(offsetOf(grid, 3)));
-  writeFrame(heap, working, 'yuv420', plate);
-  for (let plane = 0; plane < working.channels; plane++) {
+  let next = memory.allocate(planesBytes(working));
+  writeFrame(heap, working, 'yuv420', next);
+  return Array.from({ length: working.channels }, (_, plane) => {
     const size = planeOf(grid, plane);
-    [low, high].forEach((address, end) => {
-      const cells = {
-        width: grid.columns,
-        height: grid.rows,
-        channels: 1,
-        address: unrest.address + (1 + 2 * plane + end) * grid.cells,
-      };
-      warpPlanes(
-        heap,
-        cells,
-        enlargement(2 ** size.halvings / grid.cell),
-        planesAt(size, address + offsetOf(grid, plane)),
+    const [low, high] = [1, 2].map((end) => {
+      const cells = planesAt(
+        { width: grid.columns, height: grid.rows, channels: 1 },
+        unrest.address + (2 * plane + end) * grid.cells,
       );
+      return warpPlanes(heap, cells, enlargement(2 ** size.halvings / grid.cell), allocatePlanes(memory, size)).address;
     });
-  }
-  return { plate, low, high };
+    const plate = next;
+    next += planesBytes(size);
+    return { plate, low, high };
+  });
 }
 
 /** One plane of a frame in `yuv420`, at its working size and in the plate's coordinates. */
@@ -79,21 +72,12 @@ export const gatherResiduals = defineTask(import.meta.url, function gatherResidu
   const { grid, working } = scene;
   const sample = job.samples[index];
   const frame = inLayout(heap, grid.format, sample.frame, working.channels === 1 ? 'gray' : 'yuv420');
-  const expected = heap.temporary(offsetOf(grid, 3));
-  const lit = relight(
-    heap,
-    grid,
-    { planes: working, firstRow: 0, cell: grid.cell >> grid.workingHalvings },
-    sample.logGains,
-    1,
-  );
-  writeFrame(heap, lit, 'yuv420', expected);
-  const planes = Array.from({ length: working.channels }, (_, plane) => {
+  const { luma, chroma } = drawExpected(heap, scene, { logGains: sample.logGains, pose: STILL });
+  const planes = ranges.map(({ plate, low, high }, plane) => {
     const seen = registeredPlane(heap, grid, frame, plane, sample);
-    const [residuals, outside] = [0, 1].map(() => temporaryPlanes(heap, seen));
-    const [background, plate, low, high] = [expected, ranges.plate, ranges.low, ranges.high].map(
-      (address) => address + offsetOf(grid, plane),
-    );
+    const residuals = temporaryPlanes(heap, seen);
+    const outside = temporaryPlanes(heap, seen);
+    const background = plane === 0 ? luma : chroma + (plane - 1) * planesBytes(seen);
     heap.kernels.motionResiduals(
       seen.address,
       background,
@@ -108,10 +92,12 @@ export const gatherResiduals = defineTask(import.meta.url, function gatherResidu
   });
 
   // What is out of range in any plane is an object in all of them.
-  const [{ outside }, ...colours] = planes;
-  const doubled = heap.temporary(planesBytes(outside));
-  for (const colour of colours) {
-    heap.kernels.doubleChroma(colour.outside.address, doubled, outside.width, outside.height);
+  const { outside } = planes[0];
+  if (planes.length > 1) {
+    const either = planes[1].outside;
+    const doubled = heap.temporary(planesBytes(outside));
+    heap.kernels.keepMost(either.address, planes[2].outside.address, planesBytes(either));
+    heap.kernels.doubleChroma(either.address, doubled, outside.width, outside.height);
     heap.kernels.keepMost(outside.address, doubled, planesBytes(outside));
   }
   const dense = boxExceeds(heap, outside, 1, OBJECT_RADIUS, squareArea(OBJECT_RADIUS) >> 1);

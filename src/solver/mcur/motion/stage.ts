@@ -28,22 +28,21 @@ const fitMotion = defineTask(
 
 /** The tiles that keep moving, in the groups that are cleaned together, each under a name of its own. */
 function movingTiles(heap: Heap, { grid, unrest }: Scene): Map<string, TilePlace[]> {
-  const counts = new Map<string, TilePlace & { cells: number }>();
-  heap.u8(unrest.address, grid.cells).forEach((planes, cell) => {
-    for (let plane = 0; planes >> plane; plane++) {
-      if (!((planes >> plane) & 1)) continue;
-      const side = tuning.TILE << planeOf(grid, plane).halvings;
-      const [left, top] = [cell % grid.columns, Math.floor(cell / grid.columns)].map(
-        (at) => tuning.TILE * Math.floor((at * grid.cell) / side),
-      );
-      const tile = counts.get(`${plane} ${left} ${top}`) ?? { plane, left, top, cells: 0 };
-      counts.set(`${plane} ${left} ${top}`, { ...tile, cells: tile.cells + 1 });
-    }
-  });
+  const { TILE, GROUP } = tuning;
+  const moves = heap.u8(unrest.address, grid.cells);
   const groups = new Map<string, TilePlace[]>();
-  for (const { plane, left, top } of counts.values()) {
-    const name = [plane, ...[left, top].map((at) => Math.floor(at / (tuning.GROUP * tuning.TILE)))].join();
-    groups.set(name, [...(groups.get(name) ?? []), { plane, left, top }]);
+  for (let plane = 0; plane < grid.full.channels; plane++) {
+    const cellsPerTile = (TILE << planeOf(grid, plane).halvings) / grid.cell;
+    const tiles = new Set<number>();
+    for (let cell = 0; cell < grid.cells; cell++) {
+      if (!((moves[cell] >> plane) & 1)) continue;
+      const column = Math.floor((cell % grid.columns) / cellsPerTile);
+      const row = Math.floor(cell / grid.columns / cellsPerTile);
+      if (tiles.has(row * grid.columns + column)) continue;
+      tiles.add(row * grid.columns + column);
+      const name = `${plane} ${Math.floor(column / GROUP)} ${Math.floor(row / GROUP)}`;
+      groups.set(name, [...(groups.get(name) ?? []), { plane, left: TILE * column, top: TILE * row }]);
+    }
   }
   return groups;
 }

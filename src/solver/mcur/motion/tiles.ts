@@ -42,7 +42,8 @@ export interface ExpandedTile extends TilePlace {
 /** The size of a plane, which is halved so many times from the full size. */
 export function planeOf({ full, workingHalvings }: Grid, plane: number): PlanesSize & { halvings: number } {
   const halvings = workingHalvings + Math.min(plane, 1);
-  return { ...sizeAfter({ ...full, channels: 1 }, halvings), halvings };
+  const { width, height } = sizeAfter(full, halvings);
+  return { width, height, channels: 1, halvings };
 }
 
 export function expandSlice(heap: Heap, { C, pinvU, R }: Pick<TileSlice, 'C' | 'pinvU' | 'R'>, into: Address): void {
@@ -85,7 +86,10 @@ export function expandTiles(heap: Heap, memory: Allocator, all: TileSlice[]): Ex
   return tiles;
 }
 
-/** Adds one frame's motion to planes of R, G and B, or of gray, that are halved so many times from the full size. */
+/**
+ * Adds one frame's motion to planes of R, G and B, or of gray, that are halved so many times from the full size. At
+ * half the working size only colour is added.
+ */
 export function addMotion(
   heap: Heap,
   grid: Grid,
@@ -100,8 +104,8 @@ export function addMotion(
     const shares = heap.f32(heap.temporary(12), 3);
     const scratch = heap.temporary((144 << (grid.workingHalvings + 1)) + 192);
     for (const { plane, left, top, slices, faces, weights } of tiles) {
-      if (plane >= channels) continue;
       const doublings = grid.workingHalvings + Math.min(plane, 1) - halvings;
+      if (plane >= channels || doublings < 0) continue;
       multiply(heap, matrixAt(weights + 4 * frame * slices, 1, slices), matrixAt(faces, slices, TILE_AREA), field);
       shares.set(TO_RGB[plane]);
       heap.kernels.addTile(

@@ -3,8 +3,7 @@ import type { Heap } from '../../../kernels/heap.js';
 import { allocateStack, member, type Stack, unlightThumbnail } from '../background/samples.js';
 import type { Scene } from '../background/scene.js';
 import type { LitSample } from '../illumination/light-map.js';
-import { type Grid, registeredThumbnail } from '../image/grid.js';
-import { planesAt } from '../image/planes.js';
+import { type Grid, registeredThumbnail, thumbnailAt } from '../image/grid.js';
 import { WATCHED_BLOCKS } from './tuning.js';
 import { movingCells } from './moving-cells.js';
 import { describeUnrest, withMeanLight } from './unrest.js';
@@ -30,7 +29,7 @@ export class UnrestWatch {
       whole: allocateStack(memory, grid, WATCHED_BLOCKS),
     });
     heap.scope(() => {
-      const registered = registeredThumbnail(heap, grid, planesAt(grid.thumbnail, thumbnail), pose);
+      const registered = registeredThumbnail(heap, grid, thumbnailAt(grid, thumbnail), pose);
       unlightThumbnail(heap, grid, registered, logGains, member(stacks.even, this.count));
       unlightThumbnail(heap, grid, registered, withMeanLight(heap, grid, logGains), member(stacks.whole, this.count));
     });

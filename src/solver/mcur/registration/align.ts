@@ -3,30 +3,30 @@ import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { brightPlane, type Grid } from '../image/grid.js';
 import {
-  allocatePlanes,
   copyPlanes,
   halvePlanes,
   halveTimes,
   inLayout,
   type Planes,
-  type PlanesSize,
   sizeAfter,
   temporaryPlanes,
   warpPlanes,
 } from '../image/planes.js';
-import { distortion, halvedPose, inTurn, type Pose, poseDistance, project, STILL, translation } from '../image/pose.js';
-import { quantile } from '../statistics.js';
+import { distortion, halvedPose, inTurn, type Pose, moveAt, poseDistance, STILL, translation } from '../image/pose.js';
 import { fitHomography } from './homography.js';
 import {
-  byDirection,
-  shareInPlace,
+  allocateLandmarks,
   chooseLandmarks,
-  countInPlace,
-  isInPlace,
+  type Counts,
+  forEachMatch,
+  keepLandmarks,
   type Landmarks,
-  type Match,
+  type Matches,
   matchPatches,
-  misplacement,
+  NO_MATCHES,
+  shareInPlace,
+  type Tally,
+  tally,
 } from './patches.js';
 import * as tuning from './tuning.js';
 
@@ -67,38 +67,32 @@ function fineHalvings({ format, halvings }: Grid): number {
 
 /** Room for the planes of a reference. */
 export function allocateReference(memory: Allocator, grid: Grid): Reference {
-  const marks = (size: PlanesSize): Landmarks => ({
-    plane: allocatePlanes(memory, { ...size, channels: 1 }),
-    corners: [],
-    typicalDetail: 0,
-  });
-  return { coarse: marks(grid.thumbnail), fine: marks(sizeAfter(grid.full, fineHalvings(grid))) };
+  return {
+    coarse: allocateLandmarks(memory, grid.thumbnail, tuning.COARSE_TILES),
+    fine: allocateLandmarks(memory, sizeAfter(grid.full, fineHalvings(grid)), tuning.FINE_TILES),
+  };
 }
 
 /** Makes a picture the reference, in the room of an earlier one. `luma` has the size of the grid's plate. */
 export function takeReference(heap: Heap, grid: Grid, room: Reference, luma: Planes, thumbnail: Planes): Reference {
-  return heap.scope(() => ({
-    coarse: chooseLandmarks(heap, copyPlanes(heap, brightPlane(thumbnail), room.coarse.plane), tuning.COARSE_TILES),
-    fine: chooseLandmarks(
-      heap,
-      copyPlanes(heap, halveTimes(heap, luma, fineHalvings(grid)), room.fine.plane),
-      tuning.FINE_TILES,
-    ),
-  }));
+  copyPlanes(heap, brightPlane(thumbnail), room.coarse.plane);
+  heap.scope(() => copyPlanes(heap, halveTimes(heap, luma, fineHalvings(grid)), room.fine.plane));
+  return { coarse: chooseLandmarks(heap, room.coarse), fine: chooseLandmarks(heap, room.fine) };
 }
 
-/** `reference` without the patches that another picture, which `pose` leads to, shows to have moved or changed. */
+/** Takes out of `reference` the patches that another picture, which `pose` leads to, shows to have moved or changed. */
 export function withoutMovers(heap: Heap, grid: Grid, reference: Reference, other: Reference, pose: Pose): Reference {
   const kept = (marks: Landmarks, plane: Planes, halvings: number): Landmarks => {
-    const matches = matchPatches(heap, marks, plane, halvedPose(pose, halvings));
-    const movers = new Set(matches.flatMap((match) => (isInPlace(match, 2 * tuning.IN_PLACE) ? [] : [match.patch])));
-    const corners = marks.corners.filter((corner) => !movers.has(corner));
-    return corners.length >= 3 * tuning.FEWEST_PATCHES ? { ...marks, corners } : marks;
+    const staying = new Set(Array(marks.count).keys());
+    forEachMatch(heap, matchPatches(heap, marks, plane, halvedPose(pose, halvings)), (misplacement, index) => {
+      if (misplacement >= 2 * tuning.IN_PLACE) staying.delete(index);
+    });
+    return staying.size >= 3 * tuning.FEWEST_PATCHES ? keepLandmarks(heap, marks, [...staying]) : marks;
   };
-  return {
+  return heap.scope(() => ({
     coarse: kept(reference.coarse, other.coarse.plane, grid.halvings),
     fine: kept(reference.fine, other.fine.plane, fineHalvings(grid)),
-  };
+  }));
 }
 
 /** A frame's gray levels: its own, or a temporary. */
@@ -137,20 +131,23 @@ function searchWidely(heap: Heap, reference: Planes, plane: Planes, guess: Pose)
   return inTurn(translation(2 * best.x, 2 * best.y), guess);
 }
 
-type Refined = Alignment & { matches: Match[] };
+interface Refined {
+  pose: Pose;
+  /** As they were before the last step. */
+  matches: Matches;
+  counts: Tally;
+}
 
-function refine(heap: Heap, marks: Landmarks, plane: Planes, start: Pose, tolerance = tuning.IN_PLACE): Refined {
+function refine(heap: Heap, marks: Landmarks, plane: Planes, start: Pose): Refined {
   let pose = start;
   for (let steps = 1; ; steps++) {
     const matches = matchPatches(heap, marks, plane, pose);
-    const isHopeless =
-      matches.filter(({ correlation }) => correlation > tuning.MATCHED / 2).length < tuning.FEWEST_PATCHES;
-    if (isHopeless) return { pose, visible: matches.length, agreeing: 0, matches };
+    const isHopeless = tally(heap, matches, 0, tuning.MATCHED / 2).matched < tuning.FEWEST_PATCHES;
+    if (isHopeless) return { pose, matches, counts: tally(heap, matches, 0) };
     const step = fitHomography(heap, matches, marks.plane);
     pose = inTurn(step, pose);
-    if (steps === tuning.MOST_STEPS || poseDistance(step, STILL, marks.plane) < tuning.CONVERGED) {
-      return { pose, visible: matches.length, agreeing: countInPlace(matches, tolerance), matches };
-    }
+    if (steps === tuning.MOST_STEPS || poseDistance(step, STILL, marks.plane) < tuning.CONVERGED)
+      return { pose, matches, counts: tally(heap, matches, 2 * tuning.IN_PLACE) };
   }
 }
 
@@ -166,8 +163,7 @@ function search(
   const plane = brightPlane(target.thumbnail);
   const halvings = fineHalvings(grid);
   const luma = halveTimes(heap, target.luma ?? lumaOf(heap, grid, target.address), halvings);
-  const finely = (pose: Pose, from: number): Refined =>
-    refine(heap, fine, luma, halvedPose(pose, halvings - from), 2 * tuning.IN_PLACE);
+  const finely = (pose: Pose, from: number): Refined => refine(heap, fine, luma, halvedPose(pose, halvings - from));
   const coarsely = (pose: Pose): Refined => finely(refine(heap, coarse, plane, pose).pose, grid.halvings);
   const start = halvedPose(guess, grid.halvings);
   const attempts = [
@@ -176,50 +172,63 @@ function search(
     () => coarsely(searchWidely(heap, coarse.plane, plane, start)),
   ];
   const nearest = halvedPose(guess, halvings);
-  let best: Refined = { pose: nearest, visible: 1, agreeing: 0, matches: [] };
+  let best: Refined = { pose: nearest, matches: NO_MATCHES, counts: tally(heap, NO_MATCHES) };
   for (const attempt of attempts.slice(0, mayJump ? 3 : 1)) {
     const found = attempt();
     const isLikely =
       distortion(found.pose, nearest, fine.plane) < tuning.MOST_DISTORTION * Math.max(luma.width, luma.height);
-    if (isLikely && found.agreeing > tuning.BETTER * best.agreeing) best = found;
-    if (shareInPlace(best.matches, 2 * tuning.IN_PLACE) > tuning.GOOD_SHARE) break;
+    if (isLikely && found.counts.inPlace > tuning.BETTER * best.counts.inPlace) best = found;
+    if (shareInPlace(best.counts) > tuning.GOOD_SHARE) break;
   }
   return { best, halvings };
 }
 
-function spreadOf(matches: Match[]): number {
-  const mean = (of: (match: Match) => number): number =>
-    matches.reduce((sum, match) => sum + of(match), 0) / matches.length;
-  return Math.sqrt(mean(({ x, y }) => x * x + y * y) - mean(({ x }) => x) ** 2 - mean(({ y }) => y) ** 2);
+/** How widely the patches lie that are misplaced by no more than `tolerance`. */
+function spreadOf(heap: Heap, matches: Matches, tolerance: number): number {
+  const sums = { count: 0, x: 0, y: 0, squares: 0 };
+  forEachMatch(heap, matches, (misplacement, _, x, y) => {
+    if (misplacement > tolerance) return;
+    sums.count++;
+    sums.x += x;
+    sums.y += y;
+    sums.squares += x * x + y * y;
+  });
+  return Math.sqrt(sums.count * sums.squares - sums.x ** 2 - sums.y ** 2) / sums.count;
 }
 
-function standsStill(matches: Match[], negligible: number): boolean {
+function standsStill(heap: Heap, matches: Matches, negligible: number): boolean {
   // An edge shows only the part of a move that crosses it, and a thumbnail shows no move under about 1/20 pixel.
-  const limit = Math.max(0.05, tuning.STILL_PATCH * negligible);
-  const [across, down] = byDirection(matches);
-  const rests = (group: Match[], fewest: number): boolean => {
-    const matched = countInPlace(group, Infinity);
-    return matched >= fewest && countInPlace(group, limit) > tuning.STILL_SHARE * matched;
-  };
-  const isSeen = (group: Match[]): boolean => group.length >= tuning.FEWEST_PATCHES;
-  return (
-    rests(matches, tuning.FEWEST_PATCHES) &&
-    [across, down].filter(isSeen).every((group) => rests(group, tuning.FEWEST_PATCHES / 2))
-  );
+  const all = tally(heap, matches, Math.max(0.05, tuning.STILL_PATCH * negligible));
+  const rests = ({ matched, inPlace }: Counts, fewest: number): boolean =>
+    matched >= fewest && inPlace > tuning.STILL_SHARE * matched;
+  return rests(all, tuning.FEWEST_PATCHES) && all.directions.every((group) => rests(group, tuning.FEWEST_PATCHES / 2));
 }
 
 /** Clouds, water or a lorry move some patches, and the camera moves them all. */
-function isConvincing(fine: Match[], moved: Match[], resting: Match[]): boolean {
-  const errorOf = (match?: Match): number =>
-    match && match.correlation > tuning.MATCHED ? Math.min(misplacement(match), tuning.IN_PLACE) : tuning.IN_PLACE;
-  const atRest = new Map(resting.map((match) => [match.patch, match]));
-  const gains = moved.map((match) => errorOf(atRest.get(match.patch)) - errorOf(match));
-  const [better, worse] = [1, -1].map((sign) => gains.filter((gain) => sign * gain > tuning.IN_PLACE / 4).length);
-  const agreeing = fine.filter((match) => isInPlace(match, 2 * tuning.IN_PLACE));
-  const isWide =
-    agreeing.length >= Math.max(2 * tuning.FEWEST_PATCHES, tuning.LEAST_SHARE * fine.length) &&
-    spreadOf(agreeing) > tuning.LEAST_SPREAD * spreadOf(fine);
-  return isWide && better > tuning.MOVE_ADVANTAGE * worse;
+function isConvincing(heap: Heap, { matches, counts }: Refined, moved: Matches, resting: Matches): boolean {
+  const { IN_PLACE } = tuning;
+  const atRest = new Array<number>(moved.count).fill(IN_PLACE);
+  forEachMatch(heap, resting, (misplacement, index) => (atRest[index] = Math.min(misplacement, IN_PLACE)));
+  let [better, worse] = [0, 0];
+  forEachMatch(heap, moved, (misplacement, index) => {
+    const gain = atRest[index] - Math.min(misplacement, IN_PLACE);
+    if (gain > IN_PLACE / 4) better++;
+    if (gain < -IN_PLACE / 4) worse++;
+  });
+  return (
+    better > tuning.MOVE_ADVANTAGE * worse &&
+    counts.inPlace >= Math.max(2 * tuning.FEWEST_PATCHES, tuning.LEAST_SHARE * counts.visible) &&
+    spreadOf(heap, matches, 2 * IN_PLACE) > tuning.LEAST_SPREAD * spreadOf(heap, matches, Infinity)
+  );
+}
+
+/** Whether a pose moves most patches by less than `limit`. It is judged where they vouch for it, and not where it only guesses. */
+function movesLessThan(heap: Heap, { pose, matches, counts }: Refined, limit: number): boolean {
+  let within = 0;
+  forEachMatch(heap, matches, (misplacement, _, x, y) => {
+    if (misplacement < Infinity && moveAt(pose, STILL, x, y) < limit) within++;
+  });
+  return within > Math.floor(0.75 * counts.matched);
 }
 
 /** Registers a frame, starting from `guess`. A camera at rest gets exactly `STILL`. */
@@ -231,29 +240,25 @@ export function align(
   guess: Pose,
   { mayRest, mayJump, negligible = tuning.NEGLIGIBLE }: Expectation,
 ): Alignment {
+  const { coarse } = reference;
   const plane = brightPlane(target.thumbnail);
-  const resting = mayRest ? matchPatches(heap, reference.coarse, plane, STILL) : [];
-  const atRest = { pose: mayRest ? STILL : guess, visible: resting.length, agreeing: countInPlace(resting) };
-  if (reference.coarse.corners.length < tuning.FEWEST_PATCHES || standsStill(resting, negligible / 2 ** grid.halvings))
-    return atRest;
-
-  // Too few patches are seen to show a small move.
-  if (!mayJump && countInPlace(resting, Infinity) < tuning.LEAST_SHARE * resting.length) return atRest;
-
   return heap.scope(() => {
+    const resting = mayRest ? matchPatches(heap, coarse, plane, STILL) : NO_MATCHES;
+    const { visible, matched, inPlace } = tally(heap, resting);
+    const atRest = { pose: mayRest ? STILL : guess, visible, agreeing: inPlace };
+    if (coarse.count < tuning.FEWEST_PATCHES || standsStill(heap, resting, negligible / 2 ** grid.halvings))
+      return atRest;
+    // Too few patches are seen to show a small move.
+    if (!mayJump && matched < tuning.LEAST_SHARE * visible) return atRest;
+
     const { best, halvings } = search(heap, grid, reference, target, guess, mayJump);
-    const moved = matchPatches(heap, reference.coarse, plane, halvedPose(best.pose, grid.halvings - halvings));
-    if (!isConvincing(best.matches, moved, resting))
-      return { ...atRest, visible: Math.max(atRest.visible, moved.length) };
-    // The move is judged where patches vouch for it, and not where the fit only guesses.
-    const moves = best.matches.flatMap(({ x, y, correlation }) => {
-      const [across, down] = project(best.pose, x, y);
-      return correlation > tuning.MATCHED ? Math.hypot(across - x, down - y) * 2 ** halvings : [];
-    });
-    const rests = mayRest && quantile(moves, 0.75) < Math.min(negligible, tuning.NEGLIGIBLE);
+    const moved = matchPatches(heap, coarse, plane, halvedPose(best.pose, grid.halvings - halvings));
+    const counts = tally(heap, moved);
+    if (!isConvincing(heap, best, moved, resting)) return { ...atRest, visible: Math.max(visible, counts.visible) };
+    const rests = mayRest && movesLessThan(heap, best, Math.min(negligible, tuning.NEGLIGIBLE) / 2 ** halvings);
     return {
-      visible: moved.length,
-      agreeing: Math.max(countInPlace(moved), Math.round((best.agreeing / best.visible) * moved.length)),
+      visible: counts.visible,
+      agreeing: Math.max(counts.inPlace, Math.round((best.counts.inPlace / best.counts.visible) * counts.visible)),
       pose: rests ? STILL : halvedPose(best.pose, -halvings),
     };
   });

@@ -1,9 +1,8 @@
 import type { Address } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
 import type { SolveJob } from '../../method.js';
-import { frameGridOf, type Grid } from '../image/grid.js';
-import { planesAt } from '../image/planes.js';
-import { isStill, type Pose } from '../image/pose.js';
+import { type Grid, thumbnailAt } from '../image/grid.js';
+import { isStill, type Pose, STILL } from '../image/pose.js';
 import { align, type Reference } from './align.js';
 
 /** A frame, its thumbnail, and a guess of its pose. */
@@ -24,14 +23,14 @@ interface Registering {
 const registerFrame = defineTask(import.meta.url, function registerFrame(heap, job: Registering, index): Pose {
   const { grid, reference, mayJump, negligible } = job;
   const { address, attachment, pose } = job.frames[index];
-  const thumbnail = planesAt(frameGridOf(grid).thumbnail, attachment);
+  const thumbnail = thumbnailAt(grid, attachment);
   const found = align(heap, grid, reference, { address, thumbnail }, pose, {
     mayRest: !grid.isCanvas,
     mayJump,
     negligible,
   }).pose;
   // A model stores poses as float32, and must draw what the run drew.
-  return found.map((value) => Math.fround(value / found[8]));
+  return found === STILL ? found : found.map((value) => Math.fround(value / found[8]));
 });
 
 /** The pose of each frame against `reference`. */

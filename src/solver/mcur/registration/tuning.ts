@@ -14,6 +14,8 @@ export const MOST_FINE_PIXELS = 600_000;
 
 /** The correlation above which a patch shows the same thing in both pictures. */
 export const MATCHED = 0.6;
+/** A patch with no more than this has no say in a fit. */
+export const LEAST_CORRELATION = 0.2;
 /** A matched patch that is nearer than this to where a pose puts it agrees with that pose. */
 export const IN_PLACE = 0.35;
 /** The share of a patch's gradients that must go one way for it to show a move that way. */
@@ -25,6 +27,8 @@ export const FEWEST_PATCHES = 6;
 export const NEGLIGIBLE = 0.5;
 /** The same for the samples of a plate, which are few and decide how sharp it is. */
 export const NEGLIGIBLE_IN_SAMPLES = 0.35;
+/** Frames. While the camera seems to rest, one in so many is registered. */
+export const PROBE_GAP = 5;
 /** A patch is still if it is off by less than this share of a negligible move. */
 export const STILL_PATCH = 0.3;
 /** The camera is still if this share of the matched patches are. Leaves and passers-by may move all the others. */

@@ -1,43 +1,42 @@
-// The background as the mask needs it. Only brightness is wanted at full size, which spares most of the drawing.
+// The background as the mask needs it: brightness, and colour at half the working size. That spares most of the drawing.
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../../../kernels/luma.js';
-import { drawBackground } from '../draw.js';
+import type { Scene } from '../background/scene.js';
+import { drawBackground, type Outlook } from '../draw.js';
+import { departure } from '../illumination/light-map.js';
 import type { Grid } from '../image/grid.js';
-import { type Planes, planesBytes, writeFrame } from '../image/planes.js';
-import type { Sample } from '../illumination/light-map.js';
+import { planesBytes, writeFrame } from '../image/planes.js';
+import { NEAR_LIGHT } from './tuning.js';
 
-const LUMA_WEIGHTS = [RED_SHARE, GREEN_SHARE, BLUE_SHARE];
-
-export interface MaskPlate {
-  /** The plate's brightness at full size, and all its channels at the working size. */
-  luma: Planes;
-  working: Planes;
+/** Temporaries at the working size. `chroma` holds Cb and then Cr at half of that, unless the video is gray. */
+export interface Expected {
+  luma: Address;
+  chroma: Address;
 }
 
-/** Gives temporaries: the brightness at full size, and a gray or `yuv420` frame at the working size. */
-export function drawExpected(
-  heap: Heap,
-  grid: Grid,
-  plate: MaskPlate,
-  sample: Sample,
-  halvings: number,
-): { full: Address; working: Address } {
-  const lit = drawBackground(heap, grid, plate.working, sample, halvings);
-  const isGray = lit.channels === 1;
-  const working = isGray ? lit.address : heap.temporary(planesBytes(lit));
-  if (!isGray) writeFrame(heap, lit, 'yuv420', working);
-  if (halvings === 0) return { full: working, working };
+/** The same outlook, with one gain for a plane of brightness. */
+export function inLuma(heap: Heap, { cells, full }: Grid, { logGains, pose, motion }: Outlook): Outlook {
+  if (full.channels === 1) return { logGains, pose, motion };
+  const mixed = heap.temporary(4 * cells);
+  heap.kernels.mixValues(mixed, 0, logGains, RED_SHARE, 0, cells);
+  heap.kernels.mixValues(mixed, 1, logGains + 4 * cells, GREEN_SHARE, 0, cells);
+  heap.kernels.mixValues(mixed, 1, logGains + 8 * cells, BLUE_SHARE, 0, cells);
+  return { logGains: mixed, pose, motion };
+}
 
-  const logGains = isGray ? sample.logGains : heap.temporary(4 * grid.cells);
-  for (let channel = 0; !isGray && channel < 3; channel++) {
-    heap.kernels.mixValues(
-      logGains,
-      Math.min(channel, 1),
-      sample.logGains + 4 * grid.cells * channel,
-      LUMA_WEIGHTS[channel],
-      0,
-      grid.cells,
-    );
+export function drawExpected(heap: Heap, { grid, working, workingLuma, colours }: Scene, outlook: Outlook): Expected {
+  const halvings = grid.workingHalvings;
+  // Other light may tint the plate, or clip one channel before the others.
+  if (colours && departure(heap, grid, outlook.logGains) > NEAR_LIGHT) {
+    const lit = drawBackground(heap, grid, working, outlook, halvings);
+    const luma = heap.temporary(planesBytes(lit));
+    writeFrame(heap, lit, 'yuv420', luma);
+    return { luma, chroma: luma + lit.width * lit.height };
   }
-  return { full: drawBackground(heap, grid, plate.luma, { ...sample, logGains }).address, working };
+  const luma = drawBackground(heap, grid, workingLuma, inLuma(heap, grid, outlook), halvings).address;
+  if (!colours) return { luma, chroma: luma };
+  const lit = drawBackground(heap, grid, colours, outlook, halvings + 1);
+  const chroma = heap.temporary(planesBytes(lit));
+  heap.kernels.planesToChroma(lit.address, lit.width * lit.height, chroma);
+  return { luma, chroma };
 }

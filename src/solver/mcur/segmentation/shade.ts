@@ -1,5 +1,5 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
-import { findRegions, type Mask, paintRegions, type Regions } from '../../regions.js';
+import { findRegions, type Mask, paintRegions, type Regions, UNPAINTED } from '../../regions.js';
 import { dilate } from '../image/morphology.js';
 import {
   CHANCE,
@@ -29,43 +29,52 @@ interface Ground {
   chance: number;
 }
 
-/** Gives each patch 1 for an object, −1 for shade, or 0. `noise` is in levels. */
-function judgePatches(
+/** The pictures, of one size, in which patches are judged. `noise` is in levels. */
+export interface Shading {
+  votes: Mask;
+  frame: Address;
+  background: Address;
+  noise: number;
+}
+
+/** Finds the patches of `mask`, and the ground in each. That is undefined for one that lies on black or on the border. */
+function findPatches(
   heap: Heap,
-  patches: Regions,
-  pictures: Address[],
-  noise: number,
-  judge: (ground: Ground) => number,
-): Int8Array {
-  const { runs, count, areas, mask } = patches;
-  const [votes, frame, background] = pictures;
-  const sums = heap.f32(heap.temporary(32 * count), 8 * count).fill(0);
-  heap.kernels.shadeSums(
-    runs.byteOffset,
-    count,
-    mask.address,
-    votes,
-    frame,
-    background,
-    mask.width,
-    mask.height,
-    sums.byteOffset,
-  );
-  const verdicts = new Int8Array(count);
-  for (let patch = 0, at = 0; patch < count; patch++, at += 8) {
-    if (areas[patch] < SMALLEST_PATCH || sums[at + 3] === 0) continue;
+  mask: Mask,
+  { votes, frame, background, noise }: Shading,
+): { patches: Regions; groundOf: (patch: number) => Ground | undefined } {
+  const patches = findRegions(heap, mask, 255, SMALLEST_PATCH);
+  const { runs, runCount, count, areas } = patches;
+  const { address, width, height } = mask;
+  const sums = heap.f32(heap.zeros(32 * count), 8 * count);
+  heap.kernels.shadeSums(runs, runCount, address, votes.address, frame, background, width, height, sums.byteOffset);
+  const groundOf = (patch: number): Ground | undefined => {
+    const at = 8 * patch;
+    if (sums[at + 3] === 0) return undefined;
     const texture = sums[at + 1];
     const gain = sums[at + 2] / sums[at + 3];
-    const doubt = texture > LEAST_TEXTURE * areas[patch] ? (DOUBT * noise) / (gain * Math.sqrt(texture)) : Infinity;
-    verdicts[patch] = judge({
+    return {
       kept: sums[at] / (gain * texture + 1),
-      doubt,
+      doubt: texture > LEAST_TEXTURE * areas[patch] ? (DOUBT * noise) / (gain * Math.sqrt(texture)) : Infinity,
       open: sums[at + 5] / sums[at + 4],
       agreement: sums[at + 6] / (sums[at + 7] + 1),
       chance: CHANCE / Math.sqrt(sums[at + 7] + 1),
-    });
-  }
-  return verdicts;
+    };
+  };
+  return { patches, groundOf };
+}
+
+function votesOfPatch(ground?: Ground): number {
+  if (!ground) return UNPAINTED;
+  const { kept, doubt, open, agreement } = ground;
+  if (kept - doubt > TEXTURE_KEPT && agreement > SHADOW_AGREEMENT) return 0;
+  return kept + doubt < TEXTURE_GONE || open < MOST_OPEN ? FULL_VOTES : UNPAINTED;
+}
+
+function isShadow(ground?: Ground): boolean {
+  return (
+    ground !== undefined && ground.agreement - ground.chance > SHADOW_AGREEMENT && ground.kept < TEXTURE_TOO_STRONG
+  );
 }
 
 /**
@@ -73,29 +82,10 @@ function judgePatches(
  * it no votes or all. Shade keeps the texture of the ground. Where the ground has none, shade fades out at its edge
  * and an object ends sharply.
  */
-export function judgeShade(
-  heap: Heap,
-  shade: Mask,
-  votes: Address,
-  frame: Address,
-  background: Address,
-  noise: number,
-): void {
+export function judgeShade(heap: Heap, shade: Mask, shading: Shading): void {
   heap.scope(() => {
-    const patches = findRegions(heap, shade, 255);
-    const verdicts = judgePatches(
-      heap,
-      patches,
-      [votes, frame, background],
-      noise,
-      ({ kept, doubt, open, agreement }) => {
-        if (kept - doubt > TEXTURE_KEPT && agreement > SHADOW_AGREEMENT) return -1;
-        return Number(kept + doubt < TEXTURE_GONE || open < MOST_OPEN);
-      },
-    );
-    const onVotes = { ...patches, mask: { ...shade, address: votes } };
-    paintRegions(heap, onVotes, 0, (patch) => verdicts[patch] < 0);
-    paintRegions(heap, onVotes, FULL_VOTES, (patch) => verdicts[patch] > 0);
+    const { patches, groundOf } = findPatches(heap, shade, shading);
+    paintRegions(heap, patches, (patch) => votesOfPatch(groundOf(patch)), shading.votes.address);
   });
 }
 
@@ -103,28 +93,17 @@ export function judgeShade(
  * The patches that are too dark to be taken for shade on trust, but through which the ground's texture runs on. They
  * lose their votes. Gives them, with their rims, as a temporary. `deep` is used up.
  */
-export function findShadows(
-  heap: Heap,
-  deep: Mask,
-  votes: Mask,
-  frame: Address,
-  background: Address,
-  noise: number,
-): Mask {
+export function findShadows(heap: Heap, deep: Mask, shading: Shading): Mask {
+  const pixels = deep.width * deep.height;
   const isAny = heap.scope(() => {
-    const patches = findRegions(heap, deep, 255);
-    const verdicts = judgePatches(
-      heap,
-      patches,
-      [votes.address, frame, background],
-      noise,
-      ({ agreement, chance, kept }) => -Number(agreement - chance > SHADOW_AGREEMENT && kept < TEXTURE_TOO_STRONG),
-    );
-    paintRegions(heap, patches, 0, (patch) => verdicts[patch] === 0);
-    return verdicts.includes(-1);
+    const { patches, groundOf } = findPatches(heap, deep, shading);
+    const levels = patches.areas.map((_, patch) => (isShadow(groundOf(patch)) ? 255 : UNPAINTED));
+    heap.kernels.fillBytes(deep.address, 0, pixels);
+    paintRegions(heap, patches, (patch) => levels[patch]);
+    return levels.includes(255);
   });
   if (!isAny) return deep;
   const shadows = dilate(heap, deep, SHADOW_RIM);
-  heap.kernels.clearWhere(votes.address, shadows.address, deep.width * deep.height);
+  heap.kernels.clearWhere(shading.votes.address, shadows.address, pixels);
   return shadows;
 }

@@ -1,5 +1,5 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
-import { findRegions, type Mask, paintRegions, sumOverRegions } from '../../regions.js';
+import { boxesOf, findRegions, type Mask, paintRegions, sumOverRegions, UNPAINTED } from '../../regions.js';
 import { boxExceeds, close, dilate, erode, squareArea } from '../image/morphology.js';
 import { clamp } from '../statistics.js';
 import { FULL_VOTES } from './shade.js';
@@ -9,15 +9,15 @@ import { DENSE, HOLE_VOTES, RADII_PER_SIDE } from './tuning.js';
 function fillHoles(heap: Heap, mask: Mask, votes: Address): void {
   heap.scope(() => {
     const gaps = findRegions(heap, mask, 0);
-    const { runs, count, areas } = gaps;
-    const outside = new Uint8Array(count);
-    for (let at = 0; at < runs.length; at += 4) {
-      if (runs[at] === 0 || runs[at] === mask.height - 1 || runs[at + 1] === 0 || runs[at + 2] === mask.width)
-        outside[runs[at + 3]] = 1;
-    }
-    if (areas.every((area, gap) => area === 0 || outside[gap])) return;
+    const boxes = boxesOf(heap, gaps);
+    const isEnclosed = (gap: number): boolean =>
+      boxes[4 * gap] > 0 &&
+      boxes[4 * gap + 1] > 0 &&
+      boxes[4 * gap + 2] < mask.width &&
+      boxes[4 * gap + 3] < mask.height;
+    if (!gaps.areas.some((_, gap) => isEnclosed(gap))) return;
     const sums = sumOverRegions(heap, gaps, votes);
-    paintRegions(heap, gaps, 255, (gap) => !outside[gap] && sums[gap] > HOLE_VOTES * areas[gap]);
+    paintRegions(heap, gaps, (gap) => (isEnclosed(gap) && sums[gap] > HOLE_VOTES * gaps.areas[gap] ? 255 : UNPAINTED));
   });
 }
 

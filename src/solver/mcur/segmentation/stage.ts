@@ -7,21 +7,14 @@ import type { MaskSettings } from './detect.js';
 import { Persistence } from './persistence.js';
 import { searchBlock } from './search.js';
 
-function runsOfObjects({ runs }: Blobs, isObject: boolean[]): Uint16Array {
-  const kept = new Uint16Array((3 * runs.length) / 4);
-  let length = 0;
-  for (let at = 0; at < runs.length; at += 4) {
-    for (let part = 0; part < 3 && isObject[runs[at + 3]]; part++) kept[length++] = runs[at + part];
-  }
-  return kept.subarray(0, length);
-}
-
 /** Finds what differs from the background in each frame of a block, and keeps what behaves as an object does. */
 export class Segmentation implements Stage<LitFrame, MaskedFrame> {
   readonly delay = 0;
   private readonly settings: MaskSettings;
   private readonly persistence: Persistence;
   private shot = -1;
+  /** What the last frame showed. */
+  private before?: Blobs;
 
   constructor(private readonly job: SolveJob) {
     const { threshold, minArea, roi } = job.settings;
@@ -34,7 +27,10 @@ export class Segmentation implements Stage<LitFrame, MaskedFrame> {
   async *push(block: LitFrame[]): AsyncIterable<MaskedFrame[]> {
     const { job, settings, persistence } = this;
     const [{ view, shot }] = block;
-    if (shot.index !== this.shot) persistence.forget();
+    if (shot.index !== this.shot) {
+      persistence.forget();
+      this.before = undefined;
+    }
     this.shot = shot.index;
     const frames = block.map((frame) => ({
       ...frame,
@@ -44,14 +40,15 @@ export class Segmentation implements Stage<LitFrame, MaskedFrame> {
 
     yield await job.timed('mask', async () => {
       const samples = block.map(({ sample, muted }) => (muted ? undefined : sample));
-      const found = await searchBlock(job, { scene: view.scene, settings, samples });
+      const found = await searchBlock(job, { scene: view.scene, settings, samples }, this.before);
+      this.before = found.at(-1);
       const verdicts = persistence.judge(
         frames.map(({ toScene, pose }, index) => ({
           blobs: found[index].blobs,
           toScene: toScene ?? (isStill(pose) ? undefined : invert(pose)),
         })),
       );
-      return frames.map((frame, index) => ({ ...frame, runs: runsOfObjects(found[index], verdicts[index]) }));
+      return frames.map((frame, index) => ({ ...frame, found: found[index], isObject: verdicts[index] }));
     });
   }
 

@@ -1,13 +1,17 @@
 // What a frame's own residual says of its thresholds: how high its noise peaks, and how strong its objects are.
 import type { Address, Heap } from '../../../kernels/heap.js';
-import { type Planes, planesBytes, temporaryPlanes } from '../image/planes.js';
+import { countLevels, type Planes, planesBytes, sizeAfter, temporaryPlanes } from '../image/planes.js';
+import { type Box, wholeBox } from '../image/pose.js';
 import { clamp } from '../statistics.js';
 import * as tuning from './tuning.js';
 
 export interface Contrasts {
   /** The pooled difference of each pixel, in half levels. */
   pooled: Address;
-  /** In half levels: what noise does not reach, where the margin is the usual one. */
+  /** Its largest in each square of 16 pixels. */
+  peaks: Address;
+  /** In half levels: the peak of a quiet square, and what noise does not reach where the margin is the usual one. */
+  usualPeak: number;
   pooledFloor: number;
   usualMargin: number;
   /** The levels by which the frame's noise exceeds the margins everywhere, as after a coarse key frame. More is a crowd. */
@@ -18,49 +22,66 @@ export interface Contrasts {
   strength: number;
 }
 
-function squareMaxima(heap: Heap, { address, width, height }: Planes): Planes {
+/** The largest byte of each square of 16 pixels, as a temporary. */
+export function squareMaxima(heap: Heap, { address, width, height }: Planes): Planes {
   const maxima = temporaryPlanes(heap, { width: Math.ceil(width / 16), height: Math.ceil(height / 16), channels: 1 });
   heap.kernels.squareMaxima(address, width, height, maxima.address);
   return maxima;
 }
 
-function lowQuantile(bytes: Uint8Array): number {
-  const counts = new Int32Array(256);
-  for (let at = 0; at < bytes.length; at++) counts[bytes[at]]++;
+function lowQuantile(heap: Heap, plane: Planes): number {
+  const counts = countLevels(heap, plane);
+  const wanted = tuning.QUIET_SHARE * planesBytes(plane);
   let level = 0;
-  for (let below = counts[0]; below < tuning.QUIET_SHARE * bytes.length; below += counts[level]) level++;
+  for (let below = counts[0]; below < wanted; below += counts[level]) level++;
   return level;
 }
 
 /** The largest peak around each square of the working size. */
-function peaksAround(heap: Heap, peaks: Planes, halvings: number): Uint8Array {
-  const [width, height] = [peaks.width, peaks.height].map((side) => Math.ceil(side / 2 ** halvings));
-  const [around, across] = [0, 1].map(() => heap.u8(heap.temporary(width * height), width * height).fill(0));
-  const own = heap.u8(peaks.address, planesBytes(peaks));
-  for (let y = 0, at = 0; y < peaks.height; y++) {
-    for (let x = 0; x < peaks.width; x++, at++) {
-      const square = (y >> halvings) * width + (x >> halvings);
-      if (own[at] > around[square]) around[square] = own[at];
-    }
-  }
-  heap.kernels.spreadMaxima(around.byteOffset, width, height, tuning.CONTRAST_REACH, 1, across.byteOffset);
-  heap.kernels.spreadMaxima(across.byteOffset, width, height, tuning.CONTRAST_REACH, width, around.byteOffset);
+function peaksAround(heap: Heap, peaks: Planes, halvings: number): Planes {
+  const around = temporaryPlanes(heap, sizeAfter(peaks, halvings));
+  const { address, width, height } = around;
+  const own = heap.temporary(width * height);
+  heap.kernels.blockMaxima(peaks.address, peaks.width, peaks.height, halvings, own);
+  heap.kernels.spreadMaxima(own, width, height, tuning.CONTRAST_REACH, address, heap.temporary(width + 64));
   return around;
 }
 
-/** `margins` has the frame's size. `fullContrast` is the difference beside which the floors hold in full. */
+/** Planes of the frame's size. */
+interface Comparison {
+  frame: Address;
+  expected: Address;
+  margins: Planes;
+  /** Where the frame is compared, if not everywhere, and the usual peak elsewhere. */
+  focus?: { boxes: Box[]; usualPeak: number };
+}
+
+/** `fullContrast` is the difference beside which the floors hold in full. */
 export function measureContrasts(
   heap: Heap,
-  { frame, expected, margins }: { frame: Address; expected: Address; margins: Planes },
+  { frame, expected, margins, focus }: Comparison,
   { halvings, fullContrast, sensitivity }: { halvings: number; fullContrast: number; sensitivity: number },
 ): Contrasts {
   const { width, height } = margins;
   const pooled = temporaryPlanes(heap, margins);
-  heap.kernels.poolDifferences(frame, expected, width, height, pooled.address, heap.temporary(2 * width + 128));
-  const [peaks, largest] = [pooled, margins].map((plane) => squareMaxima(heap, plane));
-  const [usualPeak, usualMargin] = [peaks, largest].map((plane) =>
-    lowQuantile(heap.u8(plane.address, planesBytes(plane))),
-  );
+  const scratch = heap.temporary(2 * width + 128);
+  if (focus) heap.kernels.fillBytes(pooled.address, 0, width * height);
+  for (const { left, top, width: across, height: down } of focus?.boxes ?? [wholeBox(margins)])
+    heap.kernels.poolDifferences(
+      frame,
+      expected,
+      width,
+      height,
+      left,
+      top,
+      left + across,
+      top + down,
+      pooled.address,
+      scratch,
+    );
+  const peaks = squareMaxima(heap, pooled);
+  const usualPeak = focus?.usualPeak ?? lowQuantile(heap, peaks);
+  const usualMargin = lowQuantile(heap, squareMaxima(heap, margins));
   const pooledFloor = clamp(
     Math.round(sensitivity * Math.max(tuning.OVER_NOISE * usualPeak, 2 * tuning.LEAST_POOLED)),
     1,
@@ -68,21 +89,25 @@ export function measureContrasts(
   );
   const scales = peaksAround(heap, peaks, halvings);
   const fullFloor = (tuning.LEVEL_FLOOR / tuning.FULL_CONTRAST + tuning.LEVEL_SHARE) * fullContrast;
-  let highest = 0;
-  for (let square = 0; square < scales.length; square++) {
-    highest = Math.max(highest, scales[square]);
-    // Where nothing stands out, low floors would only let noise in.
-    const peak = scales[square] / 2;
-    const smear = Math.min(tuning.SMEAR.most, (tuning.SMEAR.share * peak - usualMargin) / fullFloor);
-    const share = 2 * peak > pooledFloor ? Math.max(peak / fullContrast, smear) : 1;
-    scales[square] = 256 * clamp(share, tuning.LEAST_SCALE, 1) - 1;
-  }
+  // Where nothing stands out, low floors would only let noise in.
+  const highest = heap.kernels.scaleFloors(
+    scales.address,
+    planesBytes(scales),
+    pooledFloor,
+    2 * fullContrast,
+    tuning.SMEAR.share / 2 / fullFloor,
+    usualMargin / fullFloor,
+    tuning.SMEAR.most,
+    tuning.LEAST_SCALE,
+  );
   return {
     pooled: pooled.address,
+    peaks: peaks.address,
+    usualPeak,
     pooledFloor,
     usualMargin,
     excess: usualPeak / 2 < tuning.PATCH.levels ? Math.max(0, usualPeak / 2 - usualMargin) : 0,
-    scales: scales.byteOffset,
+    scales: scales.address,
     strength: highest > pooledFloor ? highest / 255 : 1,
   };
 }

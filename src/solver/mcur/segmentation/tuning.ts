@@ -12,6 +12,9 @@ export const GUESSED = 60;
 /** The rim of a moving camera's frame that shows no foreground, as a share of a side. It is often dark or smeared. */
 export const RIM = 0.006;
 
+/** While the log gains are within this of 0, on average, one gain will do for the background's brightness. */
+export const NEAR_LIGHT = 0.04;
+
 /** The differences that an object's own shade and glow reach, in levels in a well exposed picture. */
 export const LEVEL_FLOOR = 8;
 export const COLOUR_FLOOR = 7;
@@ -114,5 +117,13 @@ export const MOST_SPECKS = 200;
 /** A blob that covers this share of the picture is an object whatever else is known. */
 export const HUGE = 0.08;
 
-/** While nothing is found, one in so many frames is searched, and any whose thumbnail has changed by these levels. */
-export const LULL = { frames: 12, levels: 8 };
+/**
+ * One in so many frames is a probe. While the probes are empty, another frame is searched only if a pixel of its
+ * thumbnail has changed by `overFloor` times what stands out alone.
+ */
+export const LULL = { frames: 16, overFloor: 2.5 };
+/**
+ * Between probes, a square is searched at full size if a working pixel in it is off by `overFloor` times what stands
+ * out alone. Beyond `mostShare` of the squares, all are.
+ */
+export const FOCUS = { overFloor: 2, mostShare: 0.6 };

@@ -1,7 +1,7 @@
 // What a thumbnail says of a frame as a whole.
 import type { Heap } from '../../../kernels/heap.js';
 import { brightPlane, type Grid } from '../image/grid.js';
-import { halveTimes, type Planes, planesBytes } from '../image/planes.js';
+import { countLevels, halveTimes, type Planes, planesBytes } from '../image/planes.js';
 import { lumaOf, type Target } from '../registration/align.js';
 import * as tuning from './tuning.js';
 
@@ -13,24 +13,8 @@ const bytesOf = (heap: Heap, planes: Planes): Uint8Array => heap.u8(planes.addre
 /** How far the pixels are from one tint, as a share of their brightness. A tint alone, as under infrared, is no colour. */
 export function colourfulness(heap: Heap, thumbnail: Planes): number {
   if (thumbnail.channels === 1) return 0;
-  const levels = bytesOf(heap, thumbnail);
-  const pixels = levels.length / 3;
-  const step = Math.max(1, Math.floor(pixels / SAMPLES)) | 1;
-  let [red, green, blue, off] = [0, 1, 0, 0];
-  for (let pass = 0; pass < 2; pass++) {
-    for (let at = 0; at < pixels; at += step) {
-      const r = levels[at];
-      const g = levels[pixels + at];
-      const b = levels[2 * pixels + at];
-      if (pass === 1) off += Math.abs(r - (g * red) / green) + Math.abs(b - (g * blue) / green);
-      else {
-        red += r;
-        green += g;
-        blue += b;
-      }
-    }
-  }
-  return off / (red + green + blue);
+  const pixels = thumbnail.width * thumbnail.height;
+  return heap.kernels.colourSpread(thumbnail.address, pixels, Math.max(1, Math.floor(pixels / SAMPLES)) | 1);
 }
 
 export interface Levels {
@@ -43,18 +27,17 @@ export interface Levels {
 }
 
 export function levelsOf(heap: Heap, plane: Planes): Levels {
-  const levels = bytesOf(heap, plane);
-  const counts = new Int32Array(256);
-  for (let at = 0; at < levels.length; at++) counts[levels[at]]++;
+  const pixels = planesBytes(plane);
+  const counts = heap.scope(() => countLevels(heap, plane).slice());
   let median = 0;
-  for (let below = counts[0]; below < levels.length / 2; below += counts[median]) median++;
+  for (let below = counts[0]; below < pixels / 2; below += counts[median]) median++;
   let deviation = 0;
-  for (let within = counts[median]; within < 0.68 * levels.length;) {
+  for (let within = counts[median]; within < 0.68 * pixels;) {
     deviation++;
     within += (counts[median - deviation] ?? 0) + (counts[median + deviation] ?? 0);
   }
   const farthest = Math.max(median - counts.findIndex(Boolean), counts.findLastIndex(Boolean) - median);
-  const clipped = counts.subarray(tuning.WHITE).reduce((sum, count) => sum + count) / levels.length;
+  const clipped = counts.subarray(tuning.WHITE).reduce((sum, count) => sum + count) / pixels;
   return { median, deviation, farthest, clipped };
 }
 

@@ -11,7 +11,7 @@ import {
   type Target,
   withoutMovers,
 } from '../registration/align.js';
-import { countInPlace, matchPatches } from '../registration/patches.js';
+import { matchPatches, tally } from '../registration/patches.js';
 import { FEWEST_PATCHES } from '../registration/tuning.js';
 import { colourfulness, edgeCorrelation, type Levels, levelsOf } from './appearance.js';
 import * as tuning from './tuning.js';
@@ -79,8 +79,11 @@ export class KeyFrame {
 
   /** The share of its patches that a frame has in their very place. */
   shareInPlace(frame: Target): number {
-    const matches = matchPatches(this.heap, this.reference.coarse, brightPlane(frame.thumbnail), STILL);
-    return countInPlace(matches) / Math.max(FEWEST_PATCHES, matches.length);
+    const { heap, reference } = this;
+    const { inPlace, visible } = heap.scope(() =>
+      tally(heap, matchPatches(heap, reference.coarse, brightPlane(frame.thumbnail), STILL)),
+    );
+    return inPlace / Math.max(FEWEST_PATCHES, visible);
   }
 
   /** Whether so much more of the frame is clipped that it may well show this view. */
@@ -111,9 +114,9 @@ export class KeyFrame {
 
   /** A camera that switches to infrared keeps its edges, and loses its colour. */
   private hasOtherMode({ thumbnail }: Target): boolean {
-    const colours = [this.colour, colourfulness(this.heap, thumbnail)];
-    const most = Math.max(...colours);
-    if (most < tuning.COLOURFUL || Math.min(...colours) > tuning.COLOUR_GONE * most) return false;
+    const colour = colourfulness(this.heap, thumbnail);
+    const most = Math.max(this.colour, colour);
+    if (most < tuning.COLOURFUL || Math.min(this.colour, colour) > tuning.COLOUR_GONE * most) return false;
     // Clipping drains colour too.
     const drained = most === this.colour ? brightPlane(thumbnail) : this.reference.coarse.plane;
     return levelsOf(this.heap, drained).clipped < tuning.MUCH_CLIPPED;

@@ -1,28 +1,13 @@
 import { convertPicture } from '../../../frames/convert.js';
 import { frameBytes, type Picture } from '../../../frames/picture.js';
-import type { Address } from '../../../kernels/heap.js';
-import { defineTask } from '../../../kernels/task.js';
 import type { ShotMark, SolveJob } from '../../method.js';
 import type { Frame, Stage } from '../../stage.js';
 import { backgroundFormat } from '../draw.js';
 import type { ShotFrame } from '../frames.js';
-import { frameThumbnail, type Grid } from '../image/grid.js';
-import { planesAt } from '../image/planes.js';
+import { frameThumbnail, type Grid, thumbnailAt } from '../image/grid.js';
 import { STILL } from '../image/pose.js';
 import type { Plan } from '../plan.js';
 import { CutFinder, type Label } from './cuts.js';
-
-interface Reducing {
-  grid: Grid;
-  frames: [address: Address, attachment: Address][];
-}
-
-const attachThumbnail = defineTask(
-  import.meta.url,
-  function attachThumbnail(heap, { grid, frames }: Reducing, index): void {
-    frameThumbnail(heap, grid, frames[index][0], planesAt(grid.thumbnail, frames[index][1]));
-  },
-);
 
 /** Gives every frame its thumbnail and its shot. It holds frames back, since a change proves to be a cut only later. */
 export class Shots implements Stage<Frame, ShotFrame> {
@@ -30,7 +15,9 @@ export class Shots implements Stage<Frame, ShotFrame> {
   /** Kept if it is blank, since it is then all that a run without a scene has for a plate. */
   firstFrame?: Picture;
   private readonly finder?: CutFinder;
+  /** The frames that have been inspected and not passed on, and how many of them have been pushed. */
   private readonly held: { frame: Frame; label: Label }[] = [];
+  private pushed = 0;
   private shot?: ShotMark;
 
   constructor(
@@ -42,24 +29,22 @@ export class Shots implements Stage<Frame, ShotFrame> {
     if (plan.cuts) this.finder = new CutFinder(job, grid, plan.views);
   }
 
-  async *push(frames: Frame[]): AsyncIterable<ShotFrame[]> {
+  inspect(frame: Frame): void {
     const { job, grid, held } = this;
-    const ready: ShotFrame[] = [];
-    await job.timed('fit', async () => {
-      const places = frames.map(({ address, attachment }): [Address, Address] => [address, attachment]);
-      await job.workspace.map(attachThumbnail, { grid, frames: places }, frames.length, job.signal);
-      for (const frame of frames) {
-        const target = { address: frame.address, thumbnail: planesAt(grid.thumbnail, frame.attachment) };
-        const label = this.finder?.see(target, held) ?? { view: 0, pose: STILL };
-        held.push({ frame, label });
-        if (held.length > this.delay) ready.push(this.release());
-      }
-    });
-    if (ready.length > 0) yield ready;
+    const { address, attachment } = frame;
+    const thumbnail = frameThumbnail(job.workspace.heap, grid, address, thumbnailAt(grid, attachment));
+    const undecided = held.slice(Math.max(0, held.length - this.delay));
+    held.push({ frame, label: this.finder?.see({ address, thumbnail }, undecided) ?? { view: 0, pose: STILL } });
+  }
+
+  async *push(frames: Frame[]): AsyncIterable<ShotFrame[]> {
+    const count = this.pushed + frames.length - this.delay;
+    this.pushed = Math.min(this.delay, this.pushed + frames.length);
+    if (count > 0) yield Array.from({ length: count }, () => this.release());
   }
 
   async *flush(): AsyncIterable<ShotFrame[]> {
-    if (this.held.length > 0) yield Array.from([...this.held], () => this.release());
+    if (this.pushed > 0) yield Array.from({ length: this.pushed }, () => this.release());
   }
 
   private copyOf({ address }: Frame): Picture {
