@@ -143,6 +143,7 @@ export class Session {
     const read: FrameSource['read'] = async (into) => {
       const stamp = await unlessStopped(() => source.read(into), this.plan.stop);
       if (stamp) this.framesRead = Math.max(this.framesRead, (count += stride));
+      else if (source === this.source) await this.copy?.retire();
       this.reportProgress();
       return stamp;
     };

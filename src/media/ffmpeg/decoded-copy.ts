@@ -164,8 +164,29 @@ async function play(recording: Recording, input: DecoderInput, context: MediaCon
 export class DecodedCopy {
   private recording?: Recording;
   private isRefused = false;
+  private readers = 0;
 
-  open(input: DecoderInput, context: MediaContext): Promise<Decoder> {
+  async open(input: DecoderInput, context: MediaContext): Promise<Decoder> {
+    this.readers++;
+    const decoder = await this.start(input, context).catch((error: unknown) => {
+      this.readers--;
+      throw error;
+    });
+    const close = async (): Promise<void> => {
+      this.readers--;
+      await decoder.close();
+    };
+    return { ...decoder, close };
+  }
+
+  /** Frees the file while the last frames are worked on, unless it is being read. Later openings get a pipe. */
+  async retire(): Promise<void> {
+    if (this.readers > 0) return;
+    this.isRefused = true;
+    await this.close();
+  }
+
+  private start(input: DecoderInput, context: MediaContext): Promise<Decoder> {
     return context.ffmpeg().withPassthrough(async (passthrough) => {
       if (!this.isRefused) this.recording ??= this.record(input, passthrough, context);
       const { recording } = this;

@@ -41,7 +41,7 @@ const FILTERS = [
 /** Decoders pad a frame before they compare it with their limit. */
 const MAX_PIXELS = (MAX_SIDE + 64) ** 2;
 const MAX_THREADS = 4;
-const OUTPUT = ['-avioflags', 'direct', '-f', 'nut', '-write_index', '0', '-flush_packets', '1', 'pipe:1'];
+const OUTPUT = ['-f', 'nut', '-write_index', '0', '-flush_packets', '1', 'pipe:1'];
 
 export interface DecoderInput {
   /** Options that end with `-i` and its value. */
