@@ -93,11 +93,13 @@ export function findData(folder) {
     zoom: 'scenes/moving/zoomInZoomOut/input.mp4',
     square: process.env.VTEST ?? '/usr/share/doc/opencv-doc/examples/data/vtest.avi',
   };
-  for (const [name, path] of Object.entries(paths)) {
-    paths[name] = resolve(folder, path);
-    if (!existsSync(paths[name])) throw new Error(`${paths[name]} is missing: see docs/benchmarks.md for the data`);
-  }
-  return paths;
+  const find = (name) => {
+    const path = resolve(folder, paths[name]);
+    if (!existsSync(path)) throw new Error(`${path} is missing: see docs/benchmarks.md for the data`);
+    return path;
+  };
+  // A section needs only the inputs that it asks for.
+  return new Proxy({}, { get: (_, name) => find(name) });
 }
 
 export function describeMachine() {

@@ -1,7 +1,7 @@
 // Shapes live on a stage of 320 × 180 units, whatever the frame's size. Each has its bounds, a signed distance
 // (negative inside), and a colour that is [r, g, b] or a function of the point.
 
-export const STAGE = { width: 320, height: 180 };
+const STAGE = { width: 320, height: 180 };
 
 export function box(left, top, width, height, colour, radius = 0) {
   const distance = (x, y) => {

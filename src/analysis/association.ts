@@ -1,6 +1,6 @@
 // Decides which blobs of a frame belong to which tracks.
 import { type Blob, deviations, ellipseOf, joinBlobs } from './blobs.js';
-import { boxArea, gap, overlap, padded } from './geometry.js';
+import { boxArea, gap, overlap, padded } from '../frames/geometry.js';
 import { clusterPieces } from './pieces.js';
 import type { FramePixels } from './pixels.js';
 import type { Track } from './track.js';

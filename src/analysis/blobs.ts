@@ -2,7 +2,7 @@ import { addressOf } from '../frames/convert.js';
 import type { Size } from '../frames/resize.js';
 import type { Heap } from '../kernels/heap.js';
 import { findRegions } from '../solver/regions.js';
-import { type Box, hull, type Point } from './geometry.js';
+import { type Box, hull, type Point } from '../frames/geometry.js';
 import { TUNING } from './tuning.js';
 
 /** Some pixels of a mask: their box, their centroid, and their covariances. */

@@ -1,6 +1,6 @@
 // Tells the pieces of one object from objects that are merely near each other.
 import { type Blob, joinBlobs } from './blobs.js';
-import { type Box, gap, gapX, gapY, heightOf, widthOf } from './geometry.js';
+import { type Box, gap, gapX, gapY, heightOf, widthOf } from '../frames/geometry.js';
 import type { FramePixels } from './pixels.js';
 import { TUNING } from './tuning.js';
 

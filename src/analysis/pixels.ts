@@ -2,7 +2,7 @@ import { addressOf } from '../frames/convert.js';
 import { chromaSize, type Layout, type Picture } from '../frames/picture.js';
 import type { Address, Heap } from '../kernels/heap.js';
 import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../kernels/luma.js';
-import { type Box, heightOf, widthOf } from './geometry.js';
+import { type Box, heightOf, widthOf } from '../frames/geometry.js';
 
 /** Reads single pixels of a frame and its mask, in any layout. It lasts as long as the heap's scope. */
 export class FramePixels {

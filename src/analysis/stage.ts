@@ -1,4 +1,5 @@
 // The objects stage: masks → blobs → tracks → events.
+import { clamp } from '../clamp.js';
 import type { Picture } from '../frames/picture.js';
 import type { Heap } from '../kernels/heap.js';
 import type { SeparatedFrame, SolveJob } from '../solver/method.js';
@@ -6,7 +7,7 @@ import type { Stage } from '../solver/stage.js';
 import { Animals, type Numbered } from './animals.js';
 import { findBlobs } from './blobs.js';
 import { EventFinder, type EventSettings } from './events.js';
-import { compose, type Homography, IDENTITY, invert } from './geometry.js';
+import { inTurn, type Pose, STILL, invert } from '../frames/pose.js';
 import { FramePixels } from './pixels.js';
 import type { MotionEvent, TrackedObject } from './results.js';
 import type { Sighting, Track } from './track.js';
@@ -40,20 +41,19 @@ function between(from: Sighting, to: Sighting, share: number): Sighting {
 }
 
 function rowOf({ stamp, input }: SeparatedFrame, { number, sighting }: Numbered): TrackedObject {
-  const within = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));
   const [x, y] = [
-    within(Math.round(sighting.left), 0, input.width - 1),
-    within(Math.round(sighting.top), 0, input.height - 1),
+    clamp(Math.round(sighting.left), 0, input.width - 1),
+    clamp(Math.round(sighting.top), 0, input.height - 1),
   ];
-  const centre = (value: number, side: number): number => Math.round(100 * within(value - 0.5, 0, side - 1)) / 100;
+  const centre = (value: number, side: number): number => Math.round(100 * clamp(value - 0.5, 0, side - 1)) / 100;
   return {
     frame: stamp.number,
     time: stamp.time,
     track: number,
     x,
     y,
-    width: within(Math.round(sighting.right) - x, 1, input.width - x),
-    height: within(Math.round(sighting.bottom) - y, 1, input.height - y),
+    width: clamp(Math.round(sighting.right) - x, 1, input.width - x),
+    height: clamp(Math.round(sighting.bottom) - y, 1, input.height - y),
     cx: centre(sighting.x, input.width),
     cy: centre(sighting.y, input.height),
     area: sighting.area,
@@ -78,7 +78,7 @@ export class ObjectStage implements Stage<SeparatedFrame, FrameResult> {
   private readonly lastSeen = new WeakMap<Track, { sighting: Sighting; frameCount: number }>();
   private tracker: Tracker;
   private shot = 0;
-  private pose?: Homography;
+  private pose?: Pose;
   private trackCount = 0;
   private frameCount = 0;
 
@@ -131,7 +131,7 @@ export class ObjectStage implements Stage<SeparatedFrame, FrameResult> {
 
   private track({ input, mask, shot, pose, unreliable, foreground }: SeparatedFrame): Held['sightings'] {
     if (shot.index !== this.shot) [this.tracker, this.shot] = [new Tracker(this.pace), shot.index];
-    const cameraMotion = (pose ?? this.pose) && compose(invert(pose ?? IDENTITY), this.pose ?? IDENTITY);
+    const cameraMotion = (pose ?? this.pose) && inTurn(this.pose ?? STILL, invert(pose ?? STILL));
     this.pose = pose;
     const isSound = shot.view !== undefined && !unreliable;
     const blobs = isSound && foreground > 0 ? findBlobs(this.heap, mask!, input) : [];

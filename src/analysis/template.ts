@@ -1,6 +1,6 @@
 // An object's shape and colours on a coarse grid, after Senior et al., "Appearance models for occlusion handling".
 import type { Ellipse } from './blobs.js';
-import type { Box } from './geometry.js';
+import type { Box } from '../frames/geometry.js';
 import type { FramePixels } from './pixels.js';
 import { TUNING } from './tuning.js';
 

@@ -2,14 +2,14 @@ import { type Blob, type Ellipse, ellipseOf } from './blobs.js';
 import {
   type Box,
   heightOf,
-  type Homography,
   intersection,
   type Point,
-  project,
+  projectPoint,
   projectBox,
   shiftOf,
   widthOf,
-} from './geometry.js';
+} from '../frames/geometry.js';
+import { type Pose } from '../frames/pose.js';
 import type { FramePixels } from './pixels.js';
 import { Template } from './template.js';
 import { type Pace, TUNING } from './tuning.js';
@@ -95,12 +95,12 @@ export class Track {
   }
 
   /** Steps to the next frame. `cameraMotion` takes the last frame's pixels to that frame's. */
-  predict(cameraMotion?: Homography): void {
+  predict(cameraMotion?: Pose): void {
     this.x += this.velocity.x;
     this.y += this.velocity.y;
     this.sighting = undefined;
     if (!cameraMotion) return;
-    const [here, beside] = [this, { x: this.x + 1, y: this.y }].map((point) => project(cameraMotion, point));
+    const [here, beside] = [this, { x: this.x + 1, y: this.y }].map((point) => projectPoint(cameraMotion, point));
     ({ x: this.x, y: this.y } = here);
     this.rescale(Math.hypot(beside.x - here.x, beside.y - here.y));
     this.origin = projectBox(cameraMotion, this.origin);

@@ -1,6 +1,7 @@
 import { Association, type Group } from './association.js';
 import { type Blob, joinBlobs } from './blobs.js';
-import { type Box, boxArea, overlap, gap, heightOf, type Homography, hull } from './geometry.js';
+import { type Box, boxArea, overlap, gap, heightOf, hull } from '../frames/geometry.js';
+import { type Pose } from '../frames/pose.js';
 import { clusterPieces } from './pieces.js';
 import type { FramePixels } from './pixels.js';
 import { locate, type Placed } from './template.js';
@@ -16,7 +17,7 @@ export class Tracker {
 
   constructor(private readonly pace: Pace) {}
 
-  step(pixels: FramePixels, blobs: Blob[], cameraMotion?: Homography): void {
+  step(pixels: FramePixels, blobs: Blob[], cameraMotion?: Pose): void {
     this.pixels = pixels;
     for (const track of this.tracks) track.predict(cameraMotion);
     for (const group of new Association(pixels, this.tracks, blobs, this.pace).solve()) this.follow(group);

@@ -33,7 +33,7 @@ export interface Selection {
 
 export const DEFAULT_FPS = 25;
 /** Containers round their times, most often to a millisecond. */
-export const TIME_TOLERANCE = 0.000_51;
+const TIME_TOLERANCE = 0.000_51;
 
 export function hasReached(position: Position, index: number, time: number): boolean {
   return 'frame' in position ? index >= position.frame : time + TIME_TOLERANCE >= position.seconds;

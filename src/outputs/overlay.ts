@@ -1,4 +1,6 @@
-import { IDENTITY, invert, type Point, project } from '../analysis/geometry.js';
+import { clamp } from '../clamp.js';
+import { type Point, projectPoint } from '../frames/geometry.js';
+import { STILL, invert } from '../frames/pose.js';
 import type { TrackedObject } from '../analysis/results.js';
 import { convertPicture } from '../frames/convert.js';
 import { frameBytes } from '../frames/picture.js';
@@ -45,14 +47,14 @@ class Trails {
 
   constructor(private readonly length: number) {}
 
-  draw(canvas: Canvas, { objects, shot, pose = IDENTITY }: FrameResult, thickness: number): void {
+  draw(canvas: Canvas, { objects, shot, pose = STILL }: FrameResult, thickness: number): void {
     const earlier = shot.index === this.shot ? this.trails : undefined;
     [this.trails, this.shot] = [new Map(), shot.index];
     const toFrame = invert(pose);
     for (const { track, cx, cy } of objects!) {
-      const trail = [...(earlier?.get(track) ?? []).slice(1 - this.length), project(pose, { x: cx, y: cy })];
+      const trail = [...(earlier?.get(track) ?? []).slice(1 - this.length), projectPoint(pose, { x: cx, y: cy })];
       this.trails.set(track, trail);
-      const points = trail.map((point) => project(toFrame, point));
+      const points = trail.map((point) => projectPoint(toFrame, point));
       const ink = inkFor(track);
       for (let at = 1; at < points.length; at++) canvas.line(points[at - 1], points[at], thickness, ink);
     }
@@ -67,7 +69,7 @@ export async function open(target: Target, run: OutputRun): Promise<Sink> {
   const thickness = Math.max(1, Math.round(side / 360));
   const digits = await drawDigits(Math.max(10, Math.round(side / 42)));
   const points = Math.round(TRAIL_SECONDS * run.source.fps);
-  const trails = new Trails(Math.max(TRAIL_POINTS.least, Math.min(TRAIL_POINTS.most, points)));
+  const trails = new Trails(clamp(points, TRAIL_POINTS.least, TRAIL_POINTS.most));
   return openVideo(target, run, { kind: 'overlay', format }, (frame) => {
     convertPicture(frame.input, format.layout, heap, canvas.picture.data);
     trails.draw(canvas, frame, thickness);

@@ -54,13 +54,3 @@ export class Chain<In, Out> implements Stage<In, Out> {
 export function immediate<In, Out>(push: Stage<In, Out>['push']): Stage<In, Out> {
   return { delay: 0, push, flush: async function* () {} };
 }
-
-/** Consecutive items that have the same key. */
-export function runsOf<Item>(items: Item[], keyOf: (item: Item) => unknown): Item[][] {
-  const runs: Item[][] = [];
-  items.forEach((item, index) => {
-    if (index > 0 && keyOf(item) === keyOf(items[index - 1])) runs[runs.length - 1].push(item);
-    else runs.push([item]);
-  });
-  return runs;
-}

@@ -5,14 +5,14 @@ import { choice, refuse } from '../values.js';
 
 export { type OutputName, VIDEO_EXTENSIONS };
 
-export const VIDEO_NAMES = ['background', 'foreground', 'mask', 'overlay'] as const;
+const VIDEO_NAMES = ['background', 'foreground', 'mask', 'overlay'] as const;
 export type VideoName = (typeof VIDEO_NAMES)[number];
 
 /** What can go to standard output. */
 export const STREAM_NAMES = [...VIDEO_NAMES, 'objects', 'events'] as const;
 export type StreamName = (typeof STREAM_NAMES)[number];
 
-export const OUTPUT_NAMES = Object.keys(OUTPUTS) as OutputName[];
+const OUTPUT_NAMES = Object.keys(OUTPUTS) as OutputName[];
 /** What `all` stands for. */
 const DEFAULT_NAMES: OutputName[] = ['background', 'foreground', 'mask', 'plate', 'preview', 'metrics', 'model'];
 

@@ -1,3 +1,4 @@
+import { clamp } from '../../clamp.js';
 import { convertPicture } from '../../frames/convert.js';
 import type { Picture } from '../../frames/picture.js';
 import type { Heap } from '../../kernels/heap.js';
@@ -55,7 +56,7 @@ function withHeat(ground: Picture, { plate, traces: { heat, grid, cell } }: Acti
   const { width, height } = ground;
   const data = ground.data.slice();
   const at = (column: number, row: number): number =>
-    heat[Math.max(0, Math.min(grid.height - 1, row)) * grid.width + Math.max(0, Math.min(grid.width - 1, column))];
+    heat[clamp(row, 0, grid.height - 1) * grid.width + clamp(column, 0, grid.width - 1)];
   for (let pixel = 0; pixel < width * height; pixel++) {
     const x = (((pixel % width) + 0.5) * plate.width) / width / cell - 0.5;
     const y = ((Math.floor(pixel / width) + 0.5) * plate.height) / height / cell - 0.5;
@@ -81,8 +82,8 @@ function drawPaths({ plate, traces: { paths } }: Activity, box: Box): string {
     return `<polyline points="${places.join(' ')}" stroke="${cssColour(trackColour(track))}"/>`;
   });
   const tags = (paths.length > NUMBERED_PATHS ? [] : paths).map(({ track, points: [start] }) => {
-    const x = Math.max(10, Math.min(box.width - 10, start.x * across));
-    const y = Math.max(10, Math.min(box.height - 10, start.y * down));
+    const x = clamp(start.x * across, 10, box.width - 10);
+    const y = clamp(start.y * down, 10, box.height - 10);
     const number = drawText(String(track), x, y + 4, { size: 11, bold: true, align: 'middle', colour: 'black' });
     return `<circle cx="${x}" cy="${y}" r="9" fill="${cssColour(trackColour(track))}" stroke="white"/>${number}`;
   });

@@ -1,6 +1,7 @@
 // Draws on video frames, where an SVG for each would be too slow.
 import sharp from 'sharp';
-import type { Point } from '../../analysis/geometry.js';
+import { clamp } from '../../clamp.js';
+import type { Point } from '../../frames/geometry.js';
 import { chromaSize, type Picture } from '../../frames/picture.js';
 import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../../kernels/luma.js';
 import type { Rgb } from './colours.js';
@@ -67,7 +68,7 @@ export class Canvas {
     const margin = digits.width >> 2;
     const length = text.length * digits.width + 2 * margin;
     if (length > width || digits.height > height) return;
-    const left = Math.max(0, Math.min(width - length, Math.round(anchor.x - length / 2)));
+    const left = clamp(Math.round(anchor.x - length / 2), 0, width - length);
     const top = Math.max(0, Math.round(anchor.y) - digits.height);
     this.fill(left, top, length, digits.height, ink);
     for (let row = 0; row < digits.height; row++) {

@@ -1,4 +1,5 @@
-import { type Homography, IDENTITY, type Point, project } from '../../analysis/geometry.js';
+import { type Point, projectPoint } from '../../frames/geometry.js';
+import { type Pose, STILL } from '../../frames/pose.js';
 import type { TrackedObject } from '../../analysis/results.js';
 import type { Size } from '../../frames/resize.js';
 
@@ -34,11 +35,11 @@ export class Traces {
     this.heat = new Float64Array(this.grid.width * this.grid.height);
   }
 
-  add(objects: TrackedObject[], shot: number, pose: Homography = IDENTITY): void {
+  add(objects: TrackedObject[], shot: number, pose: Pose = STILL): void {
     this.frames++;
     for (const { track, cx, cy, width, height, area } of objects) {
       if (area === 0) continue;
-      const place = project(pose, { x: cx + 0.5, y: cy + 0.5 });
+      const place = projectPoint(pose, { x: cx + 0.5, y: cy + 0.5 });
       this.warm(place, width, height);
       this.extend(track, shot, place);
     }

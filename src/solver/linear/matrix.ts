@@ -25,8 +25,7 @@ export function temporaryMatrix(heap: Heap, rows: number, columns: number): Matr
 
 /** A temporary matrix of zeros with `value` on its diagonal. */
 export function diagonalMatrix(heap: Heap, rows: number, columns: number, value: number): Matrix {
-  const matrix = temporaryMatrix(heap, rows, columns);
-  heap.kernels.fillBytes(matrix.address, 0, 4 * rows * columns);
+  const matrix = matrixAt(heap.zeros(4 * rows * columns), rows, columns);
   const values = valuesOf(heap, matrix);
   for (let index = 0; index < Math.min(rows, columns); index++) values[index * (columns + 1)] = value;
   return matrix;

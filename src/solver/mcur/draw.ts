@@ -4,7 +4,7 @@ import type { Wanted } from '../method.js';
 import { relight, type Sample } from './illumination/light-map.js';
 import type { Grid } from './image/grid.js';
 import { type Planes, sizeAfter, temporaryPlanes, warpPlanes, writeFrame } from './image/planes.js';
-import { halvedPose, invert, isStill, type Pose } from './image/pose.js';
+import { halvedPose, invert, isStill, type Pose } from '../../frames/pose.js';
 import { addMotion } from './motion/tiles.js';
 
 /** What makes one frame's background out of the plate. */

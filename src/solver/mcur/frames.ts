@@ -4,7 +4,7 @@ import type { Frame } from '../stage.js';
 import type { View } from './background/view.js';
 import type { LightFactors } from './illumination/factors.js';
 import type { LitSample } from './illumination/light-map.js';
-import type { Pose } from './image/pose.js';
+import type { Pose } from '../../frames/pose.js';
 import type { TileSlice } from './motion/tiles.js';
 import type { Blobs } from './segmentation/blobs.js';
 import type { Label } from './shots/cuts.js';

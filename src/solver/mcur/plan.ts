@@ -6,7 +6,7 @@ import { LONGEST_WINDOW, SHORTEST_WINDOW } from './illumination/tuning.js';
 import type { Grid } from './image/grid.js';
 import { planesBytes } from './image/planes.js';
 import { SETTLED } from './shots/tuning.js';
-import { clamp } from './statistics.js';
+import { clamp } from '../../clamp.js';
 
 const LARGEST_BATCH = 16;
 // Bytes a pixel: of a view that is kept, of learning one, and of one frame's scratch and results.

@@ -116,7 +116,6 @@ test.each([
 const halfway = (a, b) => (b < a ? Math.floor((a + b) / 2) : Math.ceil((a + b) / 2));
 
 test.each([
-  ['keepWhere', (a, b) => a & b, (a, b) => kernels.keepWhere(a, b, PIXELS)],
   ['clearWhere', (a, b) => a & ~b, (a, b) => kernels.clearWhere(a, b, PIXELS)],
   ['differences', (a, b) => Math.abs(a - b), (a, b) => kernels.differences(a, b, PIXELS, a)],
   ['markChanges', (a, b) => 255 * (Math.abs(a - b) > 70), (a, b) => kernels.markChanges(a, b, PIXELS, 1, 70, a)],

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { project, STILL, translation } from '../../../dist/solver/mcur/image/pose.js';
+import { project, STILL, translation } from '../../../dist/frames/pose.js';
 import { fitHomography } from '../../../dist/solver/mcur/registration/homography.js';
 import {
   allocateLandmarks,

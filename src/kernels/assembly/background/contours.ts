@@ -1,23 +1,4 @@
 // Tells an object from the place that an object has left. Images are 1 or 3 planes of `count` bytes.
-import { absoluteDifference, exceeds, storeUpTo } from '../lib/bytes';
-
-/** 255 where some plane of `a` and `b` differs by more than `limit`, and 0 elsewhere. */
-export function markChanges(a: usize, b: usize, count: i32, channels: i32, limit: u8, out: usize): void {
-  for (let at = 0; at < count; at += 16) {
-    let largest = i8x16.splat(0);
-    for (let plane = at; plane < channels * count; plane += count) {
-      largest = i8x16.max_u(largest, absoluteDifference(v128.load(a + plane), v128.load(b + plane)));
-    }
-    storeUpTo(out + at, exceeds(largest, i8x16.splat(limit)), count - at);
-  }
-}
-
-/** mask = mask and not other, for `count` bytes. */
-export function clearWhere(mask: usize, other: usize, count: i32): void {
-  for (let at = 0; at < count; at += 16) {
-    storeUpTo(mask + at, v128.andnot(v128.load(mask + at), v128.load(other + at)), count - at);
-  }
-}
 
 function contrast(image: usize, count: i32, channels: i32, inside: i32, outside: i32): i32 {
   let sum = 0;

@@ -1,5 +1,5 @@
 // Compares thumbnails cell by cell, and takes quantiles over the samples chosen for each cell.
-import { absoluteDifference, exceeds, storeUpTo } from '../lib/bytes';
+import { absoluteDifference, storeUpTo } from '../lib/bytes';
 
 function pairDistances(a: usize, b: usize, at: i32): v128 {
   return i16x8.extadd_pairwise_i8x16_u(absoluteDifference(v128.load(a + at), v128.load(b + at)));
@@ -132,13 +132,6 @@ export function chosenQuantile(
   }
 }
 
-/** out = |a − b|, for `count` bytes. */
-export function differences(a: usize, b: usize, count: i32, out: usize): void {
-  for (let at = 0; at < count; at += 16) {
-    storeUpTo(out + at, absoluteDifference(v128.load(a + at), v128.load(b + at)), count - at);
-  }
-}
-
 /**
  * `distances` holds `cells` float32 for each of `count` samples. out = each cell's least distance once the `skipped`
  * least (0 to 2) are left out.
@@ -207,19 +200,6 @@ export function copyCell(from: usize, into: usize, width: i32, height: i32, chan
   for (let line = 0; line < 4 * channels; line++) {
     const at = corner + ((line >> 2) * height + (line & 3)) * width;
     store<u32>(into + at, load<u32>(from + at));
-  }
-}
-
-/** noise = the mean of noise and fresh, rounded towards fresh, or the other where one is 255, for unknown. */
-export function blendNoise(noise: usize, fresh: usize, count: i32): void {
-  for (let at = 0; at < count; at += 16) {
-    const old = v128.load(noise + at);
-    const next = v128.load(fresh + at);
-    const mean = i8x16.avgr_u(old, next);
-    const rounded = v128.bitselect(v128.not(i8x16.avgr_u(v128.not(old), v128.not(next))), mean, exceeds(old, next));
-    const unknown = i8x16.splat(-1);
-    const known = v128.bitselect(next, rounded, i8x16.eq(old, unknown));
-    storeUpTo(noise + at, v128.bitselect(old, known, i8x16.eq(next, unknown)), count - at);
   }
 }
 

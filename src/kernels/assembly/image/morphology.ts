@@ -1,5 +1,5 @@
 // Neighbourhood operations on planes of bytes. Pixels outside a plane repeat its edge.
-import { clampIndex, exceeds, scaleBytes, storeUpTo } from '../lib/bytes';
+import { clampIndex, exceeds, storeUpTo } from '../lib/bytes';
 
 /**
  * out = 255 where the sum of (source & bits) over the square of side 2 · radius + 1 exceeds `limit`, and 0 elsewhere.
@@ -42,21 +42,5 @@ export function boxExceeds(
         sum = i8x16.add(sum, i8x16.add(v128.load(at, 1), v128.load(at, 2)));
       storeUpTo(out + y * width + x, exceeds(sum, i8x16.splat(limit)), width - x);
     }
-  }
-}
-
-/** mask = mask & other, for `count` bytes. */
-export function keepWhere(mask: usize, other: usize, count: i32): void {
-  for (let at = 0; at < count; at += 16) {
-    storeUpTo(mask + at, v128.and(v128.load(mask + at), v128.load(other + at)), count - at);
-  }
-}
-
-/** out = factor / 256 · noise, with 255, which stands for unknown, as 0. With `add`, it is added to out. */
-export function scaleNoise(noise: usize, count: i32, factor: i16, add: bool, out: usize): void {
-  for (let at = 0; at < count; at += 16) {
-    const value = v128.load(noise + at);
-    const scaled = scaleBytes(v128.andnot(value, i8x16.eq(value, i8x16.splat(-1))), i16x8.splat(factor));
-    storeUpTo(out + at, add ? i8x16.add_sat_u(scaled, v128.load(out + at)) : scaled, count - at);
   }
 }

@@ -157,15 +157,3 @@ export function addTile(
     }
   }
 }
-
-/** bytes = min(bytes, other), for `count` of them. */
-export function keepLeast(bytes: usize, other: usize, count: i32): void {
-  for (let at = 0; at < count; at += 16)
-    storeUpTo(bytes + at, i8x16.min_u(v128.load(bytes + at), v128.load(other + at)), count - at);
-}
-
-/** bytes = max(bytes, other), for `count` of them. */
-export function keepMost(bytes: usize, other: usize, count: i32): void {
-  for (let at = 0; at < count; at += 16)
-    storeUpTo(bytes + at, i8x16.max_u(v128.load(bytes + at), v128.load(other + at)), count - at);
-}

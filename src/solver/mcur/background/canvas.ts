@@ -11,7 +11,7 @@ import {
   project,
   projectedCorners,
   translation,
-} from '../image/pose.js';
+} from '../../../frames/pose.js';
 import type { Plan } from '../plan.js';
 import { spreadOver } from '../statistics.js';
 import { FrameBank } from './frame-bank.js';

@@ -12,8 +12,7 @@ import { DISTINCT, MODES_PER_CELL, NEIGHBOUR_SPAN, SHOWING } from './tuning.js';
 function countVotes(heap: Heap, grid: Grid, stack: Stack, tolerance: number): Address {
   const { count } = stack;
   const step = 4 * grid.cells;
-  const [votes, distances] = [heap.temporary(count * step), heap.temporary(step)];
-  heap.kernels.fillBytes(votes, 0, count * step);
+  const [votes, distances] = [heap.zeros(count * step), heap.temporary(step)];
   for (let first = 0; first < count; first++) {
     for (let second = first + 1; second < count; second++) {
       const weight = Math.min(1, (second - first) / (NEIGHBOUR_SPAN * count));

@@ -6,7 +6,7 @@ import type { SolveJob } from '../../method.js';
 import { spreadOver } from '../statistics.js';
 import { type Grid, neighbours } from '../image/grid.js';
 import { allocatePlanes, copyPlanes, type Planes, readRows, temporaryPlanes } from '../image/planes.js';
-import { allocateReference, lumaOf, takeReference } from '../registration/align.js';
+import { allocateReference, lumaOf, takeReference } from '../registration/reference.js';
 import type { Unregistered } from '../registration/batch.js';
 import { movingCells } from '../motion/moving-cells.js';
 import { describeUnrest } from '../motion/unrest.js';

@@ -2,7 +2,8 @@
 import type { Heap } from '../../../kernels/heap.js';
 import type { Grid } from '../image/grid.js';
 import { planeAddress, type Planes } from '../image/planes.js';
-import { clamp, quantile } from '../statistics.js';
+import { quantile } from '../statistics.js';
+import { clamp } from '../../../clamp.js';
 import { cellDistances, courseOf, distancesFrom, type Choice, member, type Stack } from './samples.js';
 import {
   CODEC_DRIFT,

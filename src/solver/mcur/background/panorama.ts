@@ -17,7 +17,7 @@ import {
   type Size,
   STILL,
   translation,
-} from '../image/pose.js';
+} from '../../../frames/pose.js';
 import { align } from '../registration/align.js';
 import { GOOD_SHARE } from '../registration/tuning.js';
 import { findGhosts, GHOST_TESTS, ghostCells } from './ghosts.js';

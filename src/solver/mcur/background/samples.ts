@@ -11,8 +11,8 @@ import {
   temporaryPlanes,
 } from '../image/planes.js';
 import { relight, type Sample } from '../illumination/light-map.js';
-import { boxAround, inTurn, isStill, projectedCorners, translation } from '../image/pose.js';
-import { clamp } from '../statistics.js';
+import { boxAround, inTurn, isStill, projectedCorners, translation } from '../../../frames/pose.js';
+import { clamp } from '../../../clamp.js';
 
 /** Thumbnails of one size, one after another. */
 export interface Stack {

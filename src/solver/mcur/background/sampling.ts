@@ -13,9 +13,9 @@ import {
 } from '../illumination/light-map.js';
 import { brightPlane, type Grid, markSeenCells, registeredThumbnail, thumbnailAt } from '../image/grid.js';
 import { copyPlanes, halveTimes, type Planes, planesBytes } from '../image/planes.js';
-import { innerDistance, inTurn, invert, project, STILL } from '../image/pose.js';
+import { innerDistance, inTurn, invert, project, STILL } from '../../../frames/pose.js';
 import { withMeanLight } from '../motion/unrest.js';
-import type { Reference } from '../registration/align.js';
+import type { Reference } from '../registration/reference.js';
 import { NEGLIGIBLE_IN_SAMPLES } from '../registration/tuning.js';
 import { registerFrames, type Unregistered } from '../registration/batch.js';
 import { levelsOf } from '../shots/appearance.js';

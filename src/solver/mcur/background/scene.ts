@@ -10,7 +10,7 @@ import {
   type Planes,
   writeFrame,
 } from '../image/planes.js';
-import { allocateReference, type Reference, takeReference } from '../registration/align.js';
+import { allocateReference, type Reference, takeReference } from '../registration/reference.js';
 import { allocateUnrest, type Unrest } from '../motion/unrest.js';
 import { allocateMargins } from '../segmentation/margins.js';
 import type { Margins, NoiseMaps } from '../image/noise.js';

@@ -37,14 +37,13 @@ export function subtractUsualLight(heap: Heap, grid: Grid, samples: Sample[], re
   const { kernels } = heap;
   const values = logGainBytes(grid) / 4;
   heap.scope(() => {
-    const [usual, next, residuals, ones] = [0, 1, 2, 3].map(() => heap.temporary(4 * values));
+    const [usual, next, residuals, ones] = [0, 1, 2, 3].map(() => heap.zeros(4 * values));
     const sums = heap.f32(heap.temporary(12), 3);
     const compare = ({ logGains }: Sample, limit: number): number => {
       kernels.clippedResiduals(logGains, ones, usual, values, 0, 1, limit, residuals, sums.byteOffset);
       return sums[0] / values;
     };
     heap.f32(ones, values).fill(1);
-    kernels.fillBytes(usual, 0, 4 * values);
     const weights = weighSamples(
       samples.map((sample) => compare(sample, Infinity)),
       readings,

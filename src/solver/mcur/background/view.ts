@@ -1,11 +1,11 @@
 import type { Arena, Recycler } from '../../../kernels/arena.js';
 import type { SolveJob } from '../../method.js';
 import { frameGridOf, type Grid, registeredThumbnail, thumbnailAt } from '../image/grid.js';
-import type { Pose } from '../image/pose.js';
+import type { Pose } from '../../../frames/pose.js';
 import { lightMapBytes, measureLight } from '../illumination/light-map.js';
 import { MOST_NOISE } from '../illumination/tuning.js';
 import { registerFrames, type Unregistered } from '../registration/batch.js';
-import { clamp } from '../statistics.js';
+import { clamp } from '../../../clamp.js';
 import { ModelUpdate } from './model-update.js';
 import { describePlate, type Scene } from './scene.js';
 import { POORLY_EXPLAINED, POORLY_EXPLAINED_BY_GIVEN } from './tuning.js';

@@ -1,7 +1,7 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { frameGridOf, type Grid } from '../image/grid.js';
 import { planeAddress, type Planes, temporaryPlanes } from '../image/planes.js';
-import { type Box, type Pose, wholeBox } from '../image/pose.js';
+import { type Box, type Pose, wholeBox } from '../../../frames/pose.js';
 import { MOST_CANVAS_AREA } from '../background/tuning.js';
 import type { Margins } from '../image/noise.js';
 import type { ExpandedTile } from '../motion/tiles.js';

@@ -6,7 +6,7 @@ import type { View } from '../background/view.js';
 import type { LitFrame, ViewFrame } from '../frames.js';
 import { type Grid, registeredThumbnail, thumbnailAt } from '../image/grid.js';
 import { type Planes } from '../image/planes.js';
-import type { Pose } from '../image/pose.js';
+import type { Pose } from '../../../frames/pose.js';
 import type { Plan } from '../plan.js';
 import { expandFactors, type LightFactors, logGainBytes } from './factors.js';
 import { lightJumps } from './jumps.js';

@@ -14,7 +14,7 @@ import {
   warpPlanes,
   temporaryPlanes,
 } from './planes.js';
-import { enlargement, halvedPose, inTurn, isStill, type Pose, type Size } from './pose.js';
+import { enlargement, halvedPose, inTurn, isStill, type Pose, type Size } from '../../../frames/pose.js';
 
 /** Light is smooth, and this many cells resolve it at any frame size. */
 const MOST_CELLS = 2200;

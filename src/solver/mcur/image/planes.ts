@@ -2,7 +2,7 @@ import type { Allocator } from '../../../kernels/arena.js';
 import { convertFrame, planesOf } from '../../../frames/convert.js';
 import { type FrameFormat, type Layout } from '../../../frames/picture.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
-import type { Box, Pose } from './pose.js';
+import type { Box, Pose } from '../../../frames/pose.js';
 
 export interface PlanesSize {
   width: number;

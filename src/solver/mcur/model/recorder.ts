@@ -9,7 +9,7 @@ import type { LightFactors } from '../illumination/factors.js';
 import { LOG_OFFSET } from '../illumination/light-map.js';
 import type { Grid } from '../image/grid.js';
 import { planesBytes } from '../image/planes.js';
-import { isStill } from '../image/pose.js';
+import { isStill } from '../../../frames/pose.js';
 import type { TileSlice } from '../motion/tiles.js';
 import { stacked, tileArrays } from './tiles.js';
 import { factorShapes, FLOAT_FACTORS, joinWindows } from './windows.js';

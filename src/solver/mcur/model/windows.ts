@@ -3,7 +3,7 @@ import type { StoredModel } from '../../method.js';
 import type { LightWindow } from '../frames.js';
 import type { LightFactors } from '../illumination/factors.js';
 import type { Grid } from '../image/grid.js';
-import { type Pose, translation } from '../image/pose.js';
+import { type Pose, translation } from '../../../frames/pose.js';
 
 export const FLOAT_FACTORS = ['gain', 'inverse', 'C', 'pinvU', 'R'] as const;
 

@@ -19,7 +19,7 @@ import {
   warpPlanes,
   writeFrame,
 } from '../image/planes.js';
-import { enlargement, halvedPose, isStill, STILL } from '../image/pose.js';
+import { enlargement, halvedPose, isStill, STILL } from '../../../frames/pose.js';
 import { drawExpected } from '../segmentation/expected.js';
 import type { Residuals } from './fit.js';
 import { planeOf, TILE_AREA, type TilePlace } from './tiles.js';

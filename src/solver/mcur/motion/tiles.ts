@@ -46,7 +46,7 @@ export function planeOf({ full, workingHalvings }: Grid, plane: number): PlanesS
   return { width, height, channels: 1, halvings };
 }
 
-export function expandSlice(heap: Heap, { C, pinvU, R }: Pick<TileSlice, 'C' | 'pinvU' | 'R'>, into: Address): void {
+function expandSlice(heap: Heap, { C, pinvU, R }: Pick<TileSlice, 'C' | 'pinvU' | 'R'>, into: Address): void {
   const chosen = C.length / TILE;
   heap.scope(() => {
     const factors = [

@@ -2,8 +2,9 @@ import type { Address } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
 import type { SolveJob } from '../../method.js';
 import { type Grid, thumbnailAt } from '../image/grid.js';
-import { isStill, type Pose, STILL } from '../image/pose.js';
-import { align, type Reference } from './align.js';
+import { isStill, type Pose, STILL } from '../../../frames/pose.js';
+import { align } from './align.js';
+import { type Reference } from './reference.js';
 
 /** A frame, its thumbnail, and a guess of its pose. */
 export interface Unregistered {

@@ -1,5 +1,5 @@
 import type { Heap } from '../../../kernels/heap.js';
-import { inTurn, invert, type Pose, type Size, STILL } from '../image/pose.js';
+import { inTurn, invert, type Pose, type Size, STILL } from '../../../frames/pose.js';
 import { type Matches, RECORD_BYTES } from './patches.js';
 import { DAMPING, LEAST_CORRELATION, LEAST_SCATTER, REWEIGHTINGS, SEES_DIRECTION } from './tuning.js';
 

@@ -2,7 +2,7 @@
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { allocatePlanes, type Planes, type PlanesSize } from '../image/planes.js';
-import type { Pose } from '../image/pose.js';
+import type { Pose } from '../../../frames/pose.js';
 import {
   FEWEST_PATCHES,
   IN_PLACE,

@@ -2,7 +2,7 @@ import type { SolveJob } from '../../method.js';
 import { immediate, type Stage } from '../../stage.js';
 import type { Scene } from '../background/scene.js';
 import type { ViewFrame } from '../frames.js';
-import { isStill, type Pose } from '../image/pose.js';
+import { isStill, type Pose } from '../../../frames/pose.js';
 import { registerFrames } from './batch.js';
 import { PROBE_GAP } from './tuning.js';
 

@@ -1,19 +1,12 @@
 // The connected parts of a frame's mask, with what it takes to judge them.
+import type { Box } from '../../../frames/geometry.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { boxesOf, findRegions, type Mask, paintRegions, type Regions, UNPAINTED } from '../../regions.js';
 import type { Planes } from '../image/planes.js';
 import type { Contrasts } from './thresholds.js';
 import { CLEARER, FAINT, GRAIN, LARGE, MARGIN_IN_OUTLINE, NOVEL_SHARE, PATCH, RELIT, SHARPNESS } from './tuning.js';
 
-/** A box, whose right and bottom are just beyond it. */
-interface Sides {
-  left: number;
-  top: number;
-  right: number;
-  bottom: number;
-}
-
-export interface Blob extends Sides {
+export interface Blob extends Box {
   area: number;
   /** Its mean difference from the background in levels, with its sign and without. */
   brighter: number;

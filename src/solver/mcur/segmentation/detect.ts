@@ -3,7 +3,7 @@ import type { Address, Heap } from '../../../kernels/heap.js';
 import type { Scene } from '../background/scene.js';
 import { type LitSample, unevenness } from '../illumination/light-map.js';
 import { halfSize, halveTimes, inLayout, planesAt, planesBytes, temporaryPlanes } from '../image/planes.js';
-import { clamp } from '../statistics.js';
+import { clamp } from '../../../clamp.js';
 import { type Blobs, findBlobs } from './blobs.js';
 import { drawExpected } from './expected.js';
 import { drawInFocus, findFocus, type Lead } from './focus.js';
@@ -88,7 +88,7 @@ export function detect(heap: Heap, scene: Scene, sample: LitSample, settings: Ma
     noise, floor, levelShare, DARK_SHARE, castShade, pooledFloor, usualMargin,
     core.address, near.address, shadows.address, core.width, halvings, mask.address,
   );
-  if (settings.roi !== undefined) kernels.keepWhere(mask.address, settings.roi, width * height);
+  if (settings.roi !== undefined) kernels.keepLeast(mask.address, settings.roi, width * height);
   const { blobs, runs } = findBlobs(heap, mask, settings.minArea ?? tuning.LEAST_AREA, {
     frame,
     expected: expected.full,

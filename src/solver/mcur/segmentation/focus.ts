@@ -7,7 +7,7 @@ import { drawBackground, type Outlook } from '../draw.js';
 import { relight } from '../illumination/light-map.js';
 import type { Grid } from '../image/grid.js';
 import { copyPlanes, fillBox, type Planes, planesBytes, temporaryPlanes } from '../image/planes.js';
-import { type Box, isStill } from '../image/pose.js';
+import { type Box, isStill } from '../../../frames/pose.js';
 import type { Blob, NoisePeaks } from './blobs.js';
 import { inLuma } from './expected.js';
 import { squareMaxima } from './thresholds.js';

@@ -20,7 +20,7 @@ import {
   temporaryPlanes,
   warpPlanes,
 } from '../image/planes.js';
-import { enlargement, isStill, type Pose } from '../image/pose.js';
+import { enlargement, isStill, type Pose } from '../../../frames/pose.js';
 import type { TilePlace } from '../motion/tiles.js';
 import { TILE } from '../motion/tuning.js';
 import * as tuning from './tuning.js';

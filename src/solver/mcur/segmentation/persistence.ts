@@ -1,6 +1,7 @@
 // Judges blobs by what they do over time. An object has an outline of its own, or arrives from somewhere. Leaves,
 // glints and a burnt-in clock do neither, and rain does not last.
-import { type Pose, project, type Size } from '../image/pose.js';
+import { projectBox, shiftOf } from '../../../frames/geometry.js';
+import type { Pose, Size } from '../../../frames/pose.js';
 import type { Blob } from './blobs.js';
 import * as tuning from './tuning.js';
 
@@ -38,24 +39,13 @@ function isAlike(a: Blob, b: Blob): boolean {
   return isNear(a.area, b.area, tuning.MOST_GROWTH) && isNear(a.contrast, b.contrast, tuning.MOST_FADING);
 }
 
-/** How far a box has gone, from the moves of its two ends. A blob that only grows has gone nowhere. */
-function travelOf(first: number, second: number): number {
-  return first * second > 0 ? Math.min(Math.abs(first), Math.abs(second)) : 0;
-}
-
 function hasShifted(from: Blob, to: Blob): boolean {
-  return (
-    travelOf(to.left - from.left, to.right - from.right) + travelOf(to.top - from.top, to.bottom - from.bottom) >= 1
-  );
+  const shift = shiftOf(from, to);
+  return shift[0] + shift[1] >= 1;
 }
 
 function inScene(blob: Blob, toScene?: Pose): Blob {
-  if (!toScene) return blob;
-  const [[left, top], [right, bottom]] = [
-    project(toScene, blob.left, blob.top),
-    project(toScene, blob.right, blob.bottom),
-  ];
-  return { ...blob, left, top, right, bottom };
+  return toScene ? { ...blob, ...projectBox(toScene, blob) } : blob;
 }
 
 export class Persistence {
@@ -147,8 +137,7 @@ export class Persistence {
       : blob.distinctness;
     const origin = parent?.origin ?? blob;
     const way = parent ? parent.way + distance(blob, parent.blob) : 0;
-    const across = travelOf(blob.left - origin.left, blob.right - origin.right);
-    const down = travelOf(blob.top - origin.top, blob.bottom - origin.bottom);
+    const [across, down] = shiftOf(origin, blob);
     const far = tuning.TRAVEL.side * side;
     const isAway =
       across > Math.max(far, tuning.TRAVEL.own * (blob.right - blob.left)) ||

@@ -1,7 +1,7 @@
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { boxesOf, findRegions, type Mask, paintRegions, sumOverRegions, UNPAINTED } from '../../regions.js';
 import { boxExceeds, close, dilate, erode, squareArea } from '../image/morphology.js';
-import { clamp } from '../statistics.js';
+import { clamp } from '../../../clamp.js';
 import { FULL_VOTES } from './shade.js';
 import { DENSE, HOLE_VOTES, RADII_PER_SIDE } from './tuning.js';
 

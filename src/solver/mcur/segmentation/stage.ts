@@ -1,7 +1,7 @@
 import type { SolveJob } from '../../method.js';
 import type { Stage } from '../../stage.js';
 import type { LitFrame, MaskedFrame } from '../frames.js';
-import { inTurn, invert, isStill } from '../image/pose.js';
+import { inTurn, invert, isStill } from '../../../frames/pose.js';
 import type { Blobs } from './blobs.js';
 import type { MaskSettings } from './detect.js';
 import { Persistence } from './persistence.js';

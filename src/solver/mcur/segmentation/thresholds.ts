@@ -1,8 +1,8 @@
 // What a frame's own residual says of its thresholds: how high its noise peaks, and how strong its objects are.
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { countLevels, type Planes, planesBytes, sizeAfter, temporaryPlanes } from '../image/planes.js';
-import { type Box, wholeBox } from '../image/pose.js';
-import { clamp } from '../statistics.js';
+import { type Box, wholeBox } from '../../../frames/pose.js';
+import { clamp } from '../../../clamp.js';
 import * as tuning from './tuning.js';
 
 export interface Contrasts {

@@ -1,8 +1,9 @@
 // What a thumbnail says of a frame as a whole.
+import { clamp } from '../../../clamp.js';
 import type { Heap } from '../../../kernels/heap.js';
 import { brightPlane, type Grid } from '../image/grid.js';
 import { countLevels, halveTimes, type Planes, planesBytes } from '../image/planes.js';
-import { lumaOf, type Target } from '../registration/align.js';
+import { lumaOf, type Target } from '../registration/reference.js';
 import * as tuning from './tuning.js';
 
 /** A prime, so that the samples do not line up in columns. */
@@ -49,7 +50,7 @@ export function edgeCorrelation(heap: Heap, first: Planes, second: Planes, halvi
     const { width } = small[0];
     let [ab, aa, bb] = [0, 1e-9, 1e-9];
     // Edges are held to a few percent, so that one bright object cannot outweigh the scene.
-    const edge = (from: number, to: number): number => Math.max(-0.06, Math.min(0.06, (to - from) / (to + from + 8)));
+    const edge = (from: number, to: number): number => clamp((to - from) / (to + from + 8), -0.06, 0.06);
     for (let at = 0; at < a.length - width; at++) {
       for (let step = (at + 1) % width === 0 ? width : 1; step <= width; step += Math.max(1, width - 1)) {
         // Where either is clipped, the other's edge cannot be missed.

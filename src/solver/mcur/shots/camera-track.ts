@@ -1,6 +1,6 @@
 import type { Grid } from '../image/grid.js';
-import { inTurn, invert, isStill, type Pose, innerDistance, STILL } from '../image/pose.js';
-import type { Target } from '../registration/align.js';
+import { inTurn, invert, isStill, type Pose, innerDistance, STILL } from '../../../frames/pose.js';
+import type { Target } from '../registration/reference.js';
 import type { KeyFrame, Sighting } from './key-frame.js';
 import * as tuning from './tuning.js';
 

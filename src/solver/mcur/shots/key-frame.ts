@@ -1,16 +1,16 @@
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Heap } from '../../../kernels/heap.js';
 import { brightPlane, type Grid } from '../image/grid.js';
-import { isStill, type Pose, STILL } from '../image/pose.js';
+import { isStill, type Pose, STILL } from '../../../frames/pose.js';
+import { align } from '../registration/align.js';
 import {
-  align,
   allocateReference,
   lumaOf,
   type Reference,
   takeReference,
   type Target,
   withoutMovers,
-} from '../registration/align.js';
+} from '../registration/reference.js';
 import { matchPatches, tally } from '../registration/patches.js';
 import { FEWEST_PATCHES } from '../registration/tuning.js';
 import { colourfulness, edgeCorrelation, type Levels, levelsOf } from './appearance.js';
@@ -67,8 +67,8 @@ export class KeyFrame {
     // A scene that has no fixed texture, or stays covered, would cost a wide search in every frame.
     const mayJump = this.misses < tuning.PATIENCE || this.misses % tuning.PATIENCE === 0;
     // Registration measures small moves later, on all threads.
-    const negligible = tuning.UNNOTICED;
-    const { pose, agreeing, visible } = align(heap, grid, reference, frame, guess, { mayRest, mayJump, negligible });
+    const unnoticed = tuning.UNNOTICED;
+    const { pose, agreeing, visible } = align(heap, grid, reference, frame, guess, { mayRest, mayJump, unnoticed });
     const expected = Math.min(visible, this.usual || visible / 2);
     const found = agreeing >= Math.max(Math.min(FEWEST_PATCHES, visible / 2), tuning.LOST_SHARE * expected, 1);
     this.misses = found && !(isStill(pose) && agreeing < tuning.KEY_WORN * visible) ? 0 : this.misses + 1;

@@ -5,7 +5,7 @@ import type { Frame, Stage } from '../../stage.js';
 import { backgroundFormat } from '../draw.js';
 import type { ShotFrame } from '../frames.js';
 import { frameThumbnail, type Grid, thumbnailAt } from '../image/grid.js';
-import { STILL } from '../image/pose.js';
+import { STILL } from '../../../frames/pose.js';
 import type { Plan } from '../plan.js';
 import { CutFinder, type Label } from './cuts.js';
 

@@ -1,3 +1,6 @@
+// Boxes by their edges, and points.
+import { type Pose, project } from './pose.js';
+
 /** Edges in pixels. Pixel (0, 0) covers 0 to 1, so `right` and `bottom` lie just past the last pixel. */
 export interface Box {
   left: number;
@@ -10,11 +13,6 @@ export interface Point {
   x: number;
   y: number;
 }
-
-/** A 3 × 3 matrix, by rows. */
-export type Homography = readonly number[];
-
-export const IDENTITY: Homography = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 
 export const widthOf = (box: Box): number => box.right - box.left;
 export const heightOf = (box: Box): number => box.bottom - box.top;
@@ -47,30 +45,13 @@ export function shiftOf(from: Box, to: Box): [across: number, down: number] {
   return [least(to.left - from.left, to.right - from.right), least(to.top - from.top, to.bottom - from.bottom)];
 }
 
-export function project(h: Homography, { x, y }: Point): Point {
-  const depth = h[6] * x + h[7] * y + h[8];
-  return { x: (h[0] * x + h[1] * y + h[2]) / depth, y: (h[3] * x + h[4] * y + h[5]) / depth };
+export function projectPoint(pose: Pose, point: Point): Point {
+  const [x, y] = project(pose, point.x, point.y);
+  return { x, y };
 }
 
-export function projectBox(h: Homography, { left, top, right, bottom }: Box): Box {
-  const [from, to] = [project(h, { x: left, y: top }), project(h, { x: right, y: bottom })];
-  return { left: from.x, top: from.y, right: to.x, bottom: to.y };
-}
-
-/** The inverse up to a factor, which a homography does not notice. */
-export function invert([a, b, c, d, e, f, g, h, i]: Homography): Homography {
-  const rows = [
-    [e * i - f * h, c * h - b * i, b * f - c * e],
-    [f * g - d * i, a * i - c * g, c * d - a * f],
-    [d * h - e * g, b * g - a * h, a * e - b * d],
-  ];
-  return rows.flat();
-}
-
-/** `second` after `first`. */
-export function compose(second: Homography, first: Homography): Homography {
-  return IDENTITY.map((_, at) => {
-    const [row, column] = [at - (at % 3), at % 3];
-    return second[row] * first[column] + second[row + 1] * first[column + 3] + second[row + 2] * first[column + 6];
-  });
+export function projectBox(pose: Pose, { left, top, right, bottom }: Box): Box {
+  const from = project(pose, left, top);
+  const to = project(pose, right, bottom);
+  return { left: from[0], top: from[1], right: to[0], bottom: to[1] };
 }
