@@ -1,6 +1,6 @@
 import { copyFileSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { DecodedCopy, openFrames } from '../../dist/media/input.js';
+import { DecodedCopy, openFrames, openInput } from '../../dist/media/input.js';
 import {
   colourFrames,
   COUNT,
@@ -112,6 +112,16 @@ describe('any coding gives the same pictures', () => {
     const path = encode(file('moving.avif'), '-c:v libaom-av1 -cpu-used 8 -crf 2 -pix_fmt yuv420p');
     const { input, pictures } = await read(path, { copy: new DecodedCopy() });
     expect([input.fps, distance(pictures) < 2]).toEqual([25, true]);
+  });
+
+  test('a decoded copy outlasts its readers when it is retired, and a pipe takes over after that', async () => {
+    const [copy, context] = [new DecodedCopy(), createContext()];
+    const reader = await openInput(plain, { copy }, context);
+    await copy.retire();
+    const { pictures } = await readAll(reader);
+    await copy.retire();
+    expect(pictures).toHaveLength(COUNT);
+    expect((await read(plain, { copy }, context)).pictures).toEqual(pictures);
   });
 
   test('floats that ffmpeg clips get a warning', async ({ skip }) => {

@@ -66,6 +66,24 @@ describe('faint and small subjects', () => {
     const { mask } = await filmAndSeparate(100, over(PLAIN, speck));
     expect(fMeasure(mask, speck, (index) => index === 77)).toBeGreaterThan(0.9);
   });
+
+  // Such a frame is searched whole only now and then. The first two hardly show in its halved copy.
+  test.each([
+    ['a faint animal that crosses quickly', 12, 6],
+    ['a speck that does', 1.2, 20],
+    ['a plain animal', 12, 80],
+  ])('a large frame shows %s, in every frame and with any number of threads', async (_, radius, contrast) => {
+    const crossing = animal((index) => [20 + 12 * index, 190], radius);
+    const painter = (x, y, index) => 140 - contrast * crossing(x, y, index);
+    const clip = shoot({ width: 560, height: 380, frames: 44, noise: 0.7 }, painter);
+    const [{ mask, metrics }, other] = [
+      await separate(clip, { threads: 1, emit: ['mask'] }),
+      await separate(clip, { threads: 2, emit: ['mask'] }),
+    ];
+    expect(framesWithForeground({ metrics })).toBe(44);
+    expect(fMeasure(mask, crossing)).toBeGreaterThan(0.8);
+    expect(other.metrics).toEqual(metrics);
+  });
 });
 
 describe('what is no object', () => {

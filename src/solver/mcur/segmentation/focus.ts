@@ -1,5 +1,7 @@
 // Most of a large frame shows nothing new. The working size tells where it does, and only there is the full size
 // drawn and compared. What is too small to show at the working size is found in the probes, which are searched whole.
+import { type Box as Edges, gap, hull } from '../../../frames/geometry.js';
+import { type Box, isStill } from '../../../frames/pose.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { findRegions } from '../../regions.js';
 import type { Scene } from '../background/scene.js';
@@ -7,7 +9,7 @@ import { drawBackground, type Outlook } from '../draw.js';
 import { relight } from '../illumination/light-map.js';
 import type { Grid } from '../image/grid.js';
 import { copyPlanes, fillBox, type Planes, planesBytes, temporaryPlanes } from '../image/planes.js';
-import { type Box, isStill } from '../../../frames/pose.js';
+import { indexOfLeast } from '../statistics.js';
 import type { Blob, NoisePeaks } from './blobs.js';
 import { inLuma } from './expected.js';
 import { squareMaxima } from './thresholds.js';
@@ -21,7 +23,7 @@ export interface Lead {
   usualPeak: number;
   /** The levels by which a working pixel must differ to be looked at. */
   limit: number;
-  /** In squares of the working size: the surroundings of what may be too small or too faint to differ so much. */
+  /** In squares of the working size: the ways of what may be too small or too faint to differ so much. */
   places: Box[];
 }
 
@@ -31,18 +33,26 @@ export interface Focus {
   usualPeak: number;
 }
 
-export function leadFrom({ workingHalvings }: Grid, blobs: Blob[], noise: NoisePeaks): Lead {
+/** Where a blob may have been on its way to or from the nearest of `others`. */
+function wayOf(blob: Blob, others: Blob[]): Edges {
+  return others.length > 0 ? hull(blob, others[indexOfLeast(others.map((other) => gap(blob, other)))]) : blob;
+}
+
+/** `ends` holds the blobs of the two probes. */
+export function leadFrom({ workingHalvings }: Grid, ends: Blob[][], noise: NoisePeaks): Lead {
   const side = SQUARE << workingHalvings;
   const limit = Math.min(254, Math.floor((FOCUS.overFloor * noise.pooledFloor) / 2));
   const mayNotShow = ({ area, contrast }: Blob): boolean =>
     contrast * Math.min(1, area / 4 ** (workingHalvings + 1)) < 2 * limit;
-  const places = blobs.filter(mayNotShow).map((blob) => {
-    const [left, top] = [blob.left, blob.top].map((start) => Math.floor(start / side - 0.5));
+  const [before, after] = ends.map((blobs) => blobs.filter(mayNotShow));
+  const ways = [...before.map((blob) => wayOf(blob, after)), ...after.map((blob) => wayOf(blob, before))];
+  const places = ways.map((way) => {
+    const [left, top] = [way.left, way.top].map((start) => Math.floor(start / side - 0.5));
     return {
       left,
       top,
-      width: Math.ceil(blob.right / side + 0.5) - left,
-      height: Math.ceil(blob.bottom / side + 0.5) - top,
+      width: Math.ceil(way.right / side + 0.5) - left,
+      height: Math.ceil(way.bottom / side + 0.5) - top,
     };
   });
   return { usualPeak: noise.usualPeak, limit, places };

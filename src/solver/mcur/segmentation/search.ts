@@ -48,14 +48,14 @@ function framesBetween(
   const noises = ends.flatMap(({ found }) => found.noise ?? []);
   if (noises.length < ends.length) return frames.map((frame) => ({ frame }));
 
-  const blobs = ends.flatMap((end) => notableBlobs(grid, end));
+  const blobs = ends.map((end) => notableBlobs(grid, end));
   const [noise] = noises.sort((a, b) => b.pooledFloor - a.pooledFloor);
   const levels = Math.min(254, Math.floor((LULL.overFloor * noise.pooledFloor) / 2));
   const bytes = planesBytes(frameGridOf(grid).thumbnail);
   const looksAlike = (a?: LitSample, b?: LitSample): boolean =>
     a !== undefined && b !== undefined && !heap.kernels.differsBy(a.thumbnail, b.thumbnail, bytes, levels);
   const isEmpty = (frame: number): boolean =>
-    blobs.length === 0 && ends.some((end) => looksAlike(samples[end.frame], samples[frame]));
+    blobs.every(({ length }) => length === 0) && ends.some((end) => looksAlike(samples[end.frame], samples[frame]));
   const lead = leadFrom(grid, blobs, noise);
   return frames.filter((frame) => !isEmpty(frame)).map((frame) => ({ frame, lead }));
 }
