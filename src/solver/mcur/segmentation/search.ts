@@ -33,9 +33,11 @@ interface Probe {
   found: Blobs;
 }
 
-/** Most large frames have a weak speck somewhere, smaller than a pixel of the thumbnail. */
+/** Most large frames have a weak blob somewhere that has no outline, or is smaller than a pixel of the thumbnail. */
 function notableBlobs({ halvings }: Grid, { found }: Probe): Blob[] {
-  return found.blobs.filter(({ mayBePatch, area }) => !mayBePatch || area >= 4 ** halvings);
+  return found.blobs.filter(
+    ({ mayBePatch, area, distinctness }) => !mayBePatch || (area >= 4 ** halvings && distinctness > LULL.distinctness),
+  );
 }
 
 /** The frames between two probes that have to be searched. If both are empty, so is a frame that looks like either. */

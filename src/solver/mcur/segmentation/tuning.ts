@@ -119,9 +119,9 @@ export const HUGE = 0.08;
 
 /**
  * One in so many frames is a probe. While the probes are empty, another frame is searched only if a pixel of its
- * thumbnail has changed by `overFloor` times what stands out alone.
+ * thumbnail has changed by `overFloor` times what stands out alone. A weak blob counts above `distinctness`.
  */
-export const LULL = { frames: 16, overFloor: 2.5 };
+export const LULL = { frames: 16, overFloor: 2.5, distinctness: 0.3 };
 /**
  * Between probes, a square is searched at full size if a working pixel in it is off by `overFloor` times what stands
  * out alone. Beyond `mostShare` of the squares, all are.
