@@ -1,15 +1,7 @@
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { type Grid, planesThumbnail } from '../image/grid.js';
-import {
-  allocatePlanes,
-  copyPlanes,
-  halfSize,
-  halvePlanes,
-  halveTimes,
-  type Planes,
-  writeFrame,
-} from '../image/planes.js';
+import { allocatePlanes, copyPlanes, halfSize, halveTimes, type Planes, writeFrame } from '../image/planes.js';
 import { allocateReference, type Reference, takeReference } from '../registration/reference.js';
 import { allocateUnrest, type Unrest } from '../motion/unrest.js';
 import { allocateMargins } from '../segmentation/margins.js';
@@ -24,9 +16,6 @@ export interface Scene {
   /** The plate's gray levels, and all its channels at the size at which objects are found. */
   luma: Planes;
   working: Planes;
-  /** Its gray levels at that size, and its colours, if any, at half of it. */
-  workingLuma: Planes;
-  colours?: Planes;
   reference: Reference;
   scales: Scales;
   noise: NoiseMaps;
@@ -53,8 +42,6 @@ function allocateScene(memory: Allocator, grid: Grid): Omit<Scene, 'grid' | 'pla
     thumbnail: allocatePlanes(memory, grid.thumbnail),
     luma: allocatePlanes(memory, { ...grid.full, channels: 1 }),
     working: allocatePlanes(memory, { ...margins.working, channels: grid.full.channels }),
-    workingLuma: allocatePlanes(memory, margins.working),
-    colours: margins.colour && allocatePlanes(memory, { ...margins.colour, channels: 3 }),
     reference: allocateReference(memory, grid),
     noise: allocateNoise(memory, grid),
     margins,
@@ -76,8 +63,6 @@ export function describePlate(
   planesThumbnail(heap, grid, plate, thumbnail);
   writeFrame(heap, plate, 'gray', luma.address);
   heap.scope(() => copyPlanes(heap, halveTimes(heap, plate, grid.workingHalvings), room.working));
-  writeFrame(heap, room.working, 'gray', room.workingLuma.address);
-  if (room.colours) halvePlanes(heap, room.working, room.colours);
   const reference = takeReference(heap, grid, room.reference, luma, thumbnail);
   return { ...room, grid, plate, reference, scales: { tolerance, exposure: exposureOf(heap, thumbnail) } };
 }

@@ -140,11 +140,6 @@ export function unevenness(
   });
 }
 
-/** How far the light is from the plate's: the mean size of the log gains. */
-export function departure(heap: Heap, { cells, full }: Grid, logGains: Address): number {
-  return heap.kernels.meanSize(logGains, cells * full.channels);
-}
-
 /** Rows of a picture whose cells have the given side. */
 export interface Band {
   planes: Planes;

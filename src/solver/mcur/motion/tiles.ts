@@ -86,10 +86,7 @@ export function expandTiles(heap: Heap, memory: Allocator, all: TileSlice[]): Ex
   return tiles;
 }
 
-/**
- * Adds one frame's motion to planes of R, G and B, or of gray, that are halved so many times from the full size. At
- * half the working size only colour is added.
- */
+/** Adds one frame's motion to planes of R, G and B, or of gray, that are halved so many times from the full size. */
 export function addMotion(
   heap: Heap,
   grid: Grid,
@@ -105,7 +102,7 @@ export function addMotion(
     const scratch = heap.temporary((144 << (grid.workingHalvings + 1)) + 192);
     for (const { plane, left, top, slices, faces, weights } of tiles) {
       const doublings = grid.workingHalvings + Math.min(plane, 1) - halvings;
-      if (plane >= channels || doublings < 0) continue;
+      if (plane >= channels) continue;
       multiply(heap, matrixAt(weights + 4 * frame * slices, 1, slices), matrixAt(faces, slices, TILE_AREA), field);
       shares.set(TO_RGB[plane]);
       heap.kernels.addTile(

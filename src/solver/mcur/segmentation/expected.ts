@@ -1,12 +1,10 @@
-// The background as the mask needs it: brightness, and colour at half the working size. That spares most of the drawing.
+// The background as the mask needs it. Only brightness is wanted at full size, which spares most of the drawing.
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../../../kernels/luma.js';
 import type { Scene } from '../background/scene.js';
 import { drawBackground, type Outlook } from '../draw.js';
-import { departure } from '../illumination/light-map.js';
 import type { Grid } from '../image/grid.js';
 import { planesBytes, writeFrame } from '../image/planes.js';
-import { NEAR_LIGHT } from './tuning.js';
 
 /** Temporaries at the working size. `chroma` holds Cb and then Cr at half of that, unless the video is gray. */
 export interface Expected {
@@ -24,19 +22,9 @@ export function inLuma(heap: Heap, { cells, full }: Grid, { logGains, pose, moti
   return { logGains: mixed, pose, motion };
 }
 
-export function drawExpected(heap: Heap, { grid, working, workingLuma, colours }: Scene, outlook: Outlook): Expected {
-  const halvings = grid.workingHalvings;
-  // Other light may tint the plate, or clip one channel before the others.
-  if (colours && departure(heap, grid, outlook.logGains) > NEAR_LIGHT) {
-    const lit = drawBackground(heap, grid, working, outlook, halvings);
-    const luma = heap.temporary(planesBytes(lit));
-    writeFrame(heap, lit, 'yuv420', luma);
-    return { luma, chroma: luma + lit.width * lit.height };
-  }
-  const luma = drawBackground(heap, grid, workingLuma, inLuma(heap, grid, outlook), halvings).address;
-  if (!colours) return { luma, chroma: luma };
-  const lit = drawBackground(heap, grid, colours, outlook, halvings + 1);
-  const chroma = heap.temporary(planesBytes(lit));
-  heap.kernels.planesToChroma(lit.address, lit.width * lit.height, chroma);
-  return { luma, chroma };
+export function drawExpected(heap: Heap, { grid, working }: Scene, outlook: Outlook): Expected {
+  const lit = drawBackground(heap, grid, working, outlook, grid.workingHalvings);
+  const luma = lit.channels === 1 ? lit.address : heap.temporary(planesBytes(lit));
+  if (lit.channels > 1) writeFrame(heap, lit, 'yuv420', luma);
+  return { luma, chroma: luma + lit.width * lit.height };
 }

@@ -12,9 +12,6 @@ export const GUESSED = 60;
 /** The rim of a moving camera's frame that shows no foreground, as a share of a side. It is often dark or smeared. */
 export const RIM = 0.006;
 
-/** While the log gains are within this of 0, on average, one gain will do for the background's brightness. */
-export const NEAR_LIGHT = 0.04;
-
 /** The differences that an object's own shade and glow reach, in levels in a well exposed picture. */
 export const LEVEL_FLOOR = 8;
 export const COLOUR_FLOOR = 7;
