@@ -1,5 +1,5 @@
 // Compares thumbnails cell by cell, and takes quantiles over the samples chosen for each cell.
-import { absoluteDifference, storeUpTo } from '../lib/bytes';
+import { absoluteDifference, repeatingLanes, storeUpTo } from '../lib/bytes';
 
 function pairDistances(a: usize, b: usize, at: i32): v128 {
   return i16x8.extadd_pairwise_i8x16_u(absoluteDifference(v128.load(a + at), v128.load(b + at)));
@@ -93,7 +93,7 @@ export function chosenQuantile(
   scratch: usize,
 ): void {
   const shift = ctz(cell);
-  const spread = i8x16.shr_u(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), min(shift, 4));
+  const spread = repeatingLanes(shift);
   const sign = i8x16.splat(-128);
   const values = scratch + 16 * count;
   for (let x = 0; x < width; x += 16) {

@@ -1,6 +1,6 @@
 // Conversions to and from planes of R, G and B: three images of bytes, one after another. YCbCr is full-range BT.601.
 import { BLUE_SHARE, GREEN_SHARE, RED_SHARE } from '../../luma';
-import { storeUpTo } from '../lib/bytes';
+import { repeatingLanes, storeUpTo } from '../lib/bytes';
 
 function fraction(value: f64): v128 {
   return i16x8.splat(<i16>nearest(value * 32768));
@@ -39,7 +39,7 @@ export function yuvToPlanes(
 ): void {
   const chromaWidth = (width + chromaShift) >> chromaShift;
   const pixels = width * rows;
-  const spread = i8x16.shr_u(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), chromaShift);
+  const spread = repeatingLanes(chromaShift);
   for (let row = firstRow; row < firstRow + rows; row++, out += width) {
     for (let x = 0; x < width; x += 16) {
       const at = (row >> chromaShift) * chromaWidth + (x >> chromaShift);

@@ -4,7 +4,7 @@ export function storeUpTo(address: usize, value: v128, remaining: i32): void {
   else storeTail(address, value, remaining);
 }
 
-/** With a loop here, or a path that has no use for `value`, V8 compiles every caller's loop to slower code. */
+/** In pieces of 8, 4, 2 and 1 bytes. */
 function storeTail(address: usize, value: v128, count: i32): void {
   let bits = i64x2.extract_lane(value, 0);
   store<u8>(address, <u8>bits);
@@ -29,6 +29,11 @@ export function exceeds(a: v128, b: v128): v128 {
 /** Each of the low eight bytes twice. */
 export function doubleLowBytes(value: v128): v128 {
   return i8x16.shuffle(value, value, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7);
+}
+
+/** The swizzle that repeats each of the first bytes 2 to the `doublings` times. */
+export function repeatingLanes(doublings: i32): v128 {
+  return i8x16.shr_u(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), min(doublings, 4));
 }
 
 /** Each byte times factor / 256, rounded and capped at 255. `factor` holds 16-bit lanes below 2¹⁴. */

@@ -2,6 +2,7 @@
 import { shiftPlane } from '../image/resample';
 import { warpPlane } from '../image/warp';
 import { addLanes } from '../lib/bytes';
+import { gradient } from '../lib/lanes';
 import { AREA, Landmark, landmarkAt, matchAt, seenLength, SIDE, valueAt } from '../lib/patches';
 import { selectQuantile } from '../lib/select';
 
@@ -10,10 +11,6 @@ const NEARLY_A_SHIFT = 0.012;
 
 function dot(sum: v128, a: v128, b: v128): v128 {
   return i32x4.add(sum, i32x4.dot_i16x8_s(a, b));
-}
-
-function gradient(at: usize, step: i32): v128 {
-  return i16x8.sub(v128.load8x8_u(at + step), v128.load8x8_u(at - step));
 }
 
 /** Writes five integers: Σ a, Σ a², Σ a · p, Σ a · u and Σ a · v, for a patch a and the landmark p. */

@@ -1,4 +1,4 @@
-import { absoluteDifference, exceeds, halveBytes, shareOfBytes, storeUpTo } from '../lib/bytes';
+import { absoluteDifference, exceeds, halveBytes, shareOfBytes, repeatingLanes, storeUpTo } from '../lib/bytes';
 import { deepestShade, isDim, residualAt, scaled } from '../lib/levels';
 
 /** By how much the residual is lower than both that are `step` away. */
@@ -39,7 +39,7 @@ export function outlineMask(
   halvings: i32,
   out: usize,
 ): void {
-  const spread = i8x16.shr_u(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), min(halvings, 4));
+  const spread = repeatingLanes(halvings);
   memory.fill(out, 0, width * height);
   for (let top = 0; top < height; top += 16) {
     const bottom = min(top + 16, height);

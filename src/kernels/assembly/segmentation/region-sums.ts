@@ -1,6 +1,7 @@
 // Sums over the regions that `labelRuns` finds. Each region adds to the values at its index, which start as zeros.
 import { addLanes, firstBytes } from '../lib/bytes';
 import { sumQuads } from '../lib/cells';
+import { gradient } from '../lib/lanes';
 
 /** One integer a region: the sum of `plane` over it. */
 export function sumOverRegions(runs: usize, runCount: i32, plane: usize, width: i32, sums: usize): void {
@@ -14,10 +15,6 @@ export function sumOverRegions(runs: usize, runCount: i32, plane: usize, width: 
     const total = sums + 4 * load<i32>(run, 12);
     store<i32>(total, load<i32>(total) + addLanes(sum));
   }
-}
-
-function stepAt(plane: usize, step: i32): v128 {
-  return i16x8.sub(v128.load8x8_u(plane + step), v128.load8x8_u(plane - step));
 }
 
 function signs(values: v128): v128 {
@@ -69,8 +66,8 @@ export function shadeSums(
     for (let at = y * width + load<i32>(run, 4); at < end; at += 8) {
       const inside = i16x8.extend_low_i8x16_s(firstBytes(end - at));
       for (let step = 1, axis = 0; axis < 2; axis++, step = width) {
-        const known = v128.and(stepAt(background + at, step), inside);
-        const own = v128.and(stepAt(frame + at, step), inside);
+        const known = v128.and(gradient(background + at, step), inside);
+        const own = v128.and(gradient(frame + at, step), inside);
         const agreement = i16x8.mul(signs(known), signs(own));
         agreeing = i32x4.add(agreeing, i32x4.dot_i16x8_s(agreement, one));
         sloped = i32x4.add(sloped, i32x4.dot_i16x8_s(i16x8.abs(agreement), one));

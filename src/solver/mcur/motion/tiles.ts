@@ -101,8 +101,8 @@ export function addMotion(
     const shares = heap.f32(heap.temporary(12), 3);
     const scratch = heap.temporary((144 << (grid.workingHalvings + 1)) + 192);
     for (const { plane, left, top, slices, faces, weights } of tiles) {
-      const doublings = grid.workingHalvings + Math.min(plane, 1) - halvings;
       if (plane >= channels) continue;
+      const doublings = grid.workingHalvings + Math.min(plane, 1) - halvings;
       multiply(heap, matrixAt(weights + 4 * frame * slices, 1, slices), matrixAt(faces, slices, TILE_AREA), field);
       shares.set(TO_RGB[plane]);
       heap.kernels.addTile(

@@ -38,8 +38,9 @@ function wayOf(blob: Blob, others: Blob[]): Edges {
   return others.length > 0 ? hull(blob, others[indexOfLeast(others.map((other) => gap(blob, other)))]) : blob;
 }
 
-/** `ends` holds the blobs of the two probes. */
-export function leadFrom({ workingHalvings }: Grid, ends: Blob[][], noise: NoisePeaks): Lead {
+/** `ends` holds the blobs of the two probes. A frame that has the working size already needs no lead. */
+export function leadFrom({ workingHalvings }: Grid, ends: Blob[][], noise: NoisePeaks): Lead | undefined {
+  if (workingHalvings === 0) return undefined;
   const side = SQUARE << workingHalvings;
   const limit = Math.min(254, Math.floor((FOCUS.overFloor * noise.pooledFloor) / 2));
   const mayNotShow = ({ area, contrast }: Blob): boolean =>
@@ -67,7 +68,7 @@ export function findFocus(
   expected: Address,
   lead: Lead,
 ): Focus | undefined {
-  if (grid.workingHalvings === 0 || grid.isCanvas || motion || !isStill(pose)) return undefined;
+  if (grid.isCanvas || motion || !isStill(pose)) return undefined;
   const changes = temporaryPlanes(heap, frame);
   heap.kernels.markChanges(frame.address, expected, planesBytes(frame), 1, lead.limit, changes.address);
   const squares = squareMaxima(heap, changes);
