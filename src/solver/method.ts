@@ -3,6 +3,7 @@ import type { FrameFormat, Picture } from '../frames/picture.js';
 import type { FrameStamp } from '../frames/source.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { MapChoice } from './band.js';
+import type { Blobs } from './blobs.js';
 import type { Frame, Stage } from './stage.js';
 
 /** Checked settings, with every default filled in. A method ignores those that it has no use for. */
@@ -43,6 +44,8 @@ export interface SeparatedFrame {
   /** The background does not explain this frame, so its mask is not to be trusted. */
   unreliable?: boolean;
   background?: Picture;
+  /** What may be an object, from a method that leaves that question to the tracker. */
+  found?: Blobs;
   /** One byte a pixel, 0 or 255. */
   mask?: Uint8Array;
   /** The share of the mask's pixels that are set; 0 without a mask. */

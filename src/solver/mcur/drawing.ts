@@ -2,6 +2,9 @@ import { convertFrame } from '../../frames/convert.js';
 import { type FrameFormat, frameBytes, type Layout } from '../../frames/picture.js';
 import type { Address } from '../../kernels/heap.js';
 import { defineTask } from '../../kernels/task.js';
+import { NO_BLOBS, paintBlobs } from '../blobs.js';
+import { Persistence } from '../persistence.js';
+import { invert, isStill } from '../../frames/pose.js';
 import type { SeparatedFrame, SolveJob } from '../method.js';
 import type { Stage } from '../stage.js';
 import type { Scene } from './background/scene.js';
@@ -9,7 +12,6 @@ import { backgroundFormat, drawBackground } from './draw.js';
 import type { MaskedFrame } from './frames.js';
 import type { Sample } from './illumination/light-map.js';
 import { writeFrame } from './image/planes.js';
-import { NO_BLOBS, paintObjects } from './segmentation/blobs.js';
 
 interface Drawing {
   scene: Pick<Scene, 'grid' | 'plate'>;
@@ -32,12 +34,15 @@ export class Pictures implements Stage<MaskedFrame, SeparatedFrame> {
   /** Two sets of backgrounds, which take turns. */
   private readonly slots: Address[][];
   private readonly mask?: Uint8Array;
+  private readonly persistence: Persistence;
+  private shot = -1;
 
   constructor(
     private readonly job: SolveJob,
     private readonly batchSize: number,
   ) {
     const { wanted, format, workspace } = job;
+    this.persistence = new Persistence(format);
     this.format = backgroundFormat(format, wanted.background);
     const allocate = (): Address => workspace.heap.allocate(frameBytes(this.format));
     this.slots = [0, 1].map(() => Array.from({ length: wanted.background ? batchSize : 0 }, allocate));
@@ -46,6 +51,14 @@ export class Pictures implements Stage<MaskedFrame, SeparatedFrame> {
 
   async *push(frames: MaskedFrame[]): AsyncIterable<SeparatedFrame[]> {
     const { batchSize } = this;
+    if (frames[0].shot.index !== this.shot) this.persistence.forget();
+    this.shot = frames[0].shot.index;
+    const verdicts = this.persistence.judge(
+      frames.map(({ found = NO_BLOBS, toScene, pose }) => ({
+        blobs: found.blobs,
+        toScene: toScene ?? (isStill(pose) ? undefined : invert(pose)),
+      })),
+    );
     const slotsAt = (first: number): Address[] => this.slots[(first / batchSize) % 2];
     const draw = (first: number): Promise<void> =>
       this.drawBackgrounds(frames.slice(first, first + batchSize), slotsAt(first));
@@ -55,7 +68,7 @@ export class Pictures implements Stage<MaskedFrame, SeparatedFrame> {
         await drawing;
         (drawing = draw(first + batchSize)).catch(() => {});
         for (const [index, frame] of frames.slice(first, first + batchSize).entries())
-          yield [this.resultOf(frame, slotsAt(first)[index])];
+          yield [this.resultOf(frame, verdicts[first + index], slotsAt(first)[index])];
       }
     } finally {
       // The threads must be done before a failure lets the memory go.
@@ -85,15 +98,15 @@ export class Pictures implements Stage<MaskedFrame, SeparatedFrame> {
   }
 
   private resultOf(
-    { stamp, address, shot, toScene, unreliable, found = NO_BLOBS, isObject = [] }: MaskedFrame,
+    { stamp, address, shot, toScene, unreliable, found = NO_BLOBS }: MaskedFrame,
+    isObject: boolean[],
     background?: Address,
   ): SeparatedFrame {
     const { format, workspace } = this.job;
     const { heap } = workspace;
     const { mask } = this;
     const area = found.blobs.reduce((sum, blob, index) => (isObject[index] ? sum + blob.area : sum), 0);
-    if (mask)
-      paintObjects(heap, found, isObject, { address: mask.byteOffset, width: format.width, height: format.height });
+    if (mask) paintBlobs(found, isObject, mask, format.width);
     return {
       stamp,
       shot,
@@ -102,6 +115,7 @@ export class Pictures implements Stage<MaskedFrame, SeparatedFrame> {
       input: { ...format, data: heap.u8(address, frameBytes(format)) },
       background:
         background === undefined ? undefined : { ...this.format, data: heap.u8(background, frameBytes(this.format)) },
+      found,
       mask,
       foreground: area / (format.width * format.height),
     };

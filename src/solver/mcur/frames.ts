@@ -6,7 +6,7 @@ import type { LightFactors } from './illumination/factors.js';
 import type { LitSample } from './illumination/light-map.js';
 import type { Pose } from '../../frames/pose.js';
 import type { TileSlice } from './motion/tiles.js';
-import type { Blobs } from './segmentation/blobs.js';
+import type { Blobs } from '../blobs.js';
 import type { Label } from './shots/cuts.js';
 
 /** Its attachment holds its thumbnail. */
@@ -44,9 +44,8 @@ export interface LitFrame extends ViewFrame {
 }
 
 export interface MaskedFrame extends LitFrame {
-  /** What differs from its background, and which of those blobs are foreground. */
+  /** What differs from its background. */
   found?: Blobs;
-  isObject?: boolean[];
   /** For a moving camera: from the frame to its view's panorama. */
   toScene?: Pose;
 }

@@ -1,16 +1,12 @@
 // The connected parts of a frame's mask, with what it takes to judge them.
-import type { Box } from '../../../frames/geometry.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
-import { boxesOf, findRegions, type Mask, paintRegions, type Regions, UNPAINTED } from '../../regions.js';
+import type * as shared from '../../blobs.js';
+import { boxesOf, findRegions, type Mask, type Regions } from '../../regions.js';
 import type { Planes } from '../image/planes.js';
 import type { Contrasts } from './thresholds.js';
 import { CLEARER, FAINT, GRAIN, LARGE, MARGIN_IN_OUTLINE, NOVEL_SHARE, PATCH, RELIT, SHARPNESS } from './tuning.js';
 
-export interface Blob extends Box {
-  area: number;
-  /** Its mean difference from the background in levels, with its sign and without. */
-  brighter: number;
-  contrast: number;
+export interface Blob extends shared.Blob {
   /** Above 1 if its outline is its own: sharp, and clearer in the frame than in the background. */
   distinctness: number;
   /** Whether a patch of the frame's noise, as a codec has frozen it, could have this contrast. */
@@ -21,10 +17,7 @@ export interface Blob extends Box {
 
 export type NoisePeaks = Pick<Contrasts, 'usualPeak' | 'pooledFloor'>;
 
-export interface Blobs {
-  blobs: Blob[];
-  /** Four numbers for each run: its row, its first column, the column after its last, and its blob. */
-  runs: Int32Array;
+export interface Blobs extends shared.Blobs<Blob> {
   /** Undefined for a frame that was not searched. */
   noise?: NoisePeaks;
 }
@@ -78,6 +71,7 @@ function describe(
   const novelty = evidence.isLightEven ? novel / (NOVEL_SHARE * Math.min(area, Math.sqrt(area * LARGE * pixels))) : 0;
   const sharpness = seen / (sums[at + 3] + 1) / (SHARPNESS * Math.min(FAINT, contrast) + 0.1);
   const isRelit = sums[at + 7] > 2 * RELIT * area + 2 * Math.sqrt(area);
+  const distinctness = isRelit ? 0 : Math.min(Math.max(clearness, novelty), sharpness, 2);
   return {
     top: boxes[4 * region],
     left: boxes[4 * region + 1],
@@ -86,7 +80,8 @@ function describe(
     area,
     brighter: signed / area,
     contrast,
-    distinctness: isRelit ? 0 : Math.min(Math.max(clearness, novelty), sharpness, 2),
+    distinctness,
+    evidence: 2 * distinctness,
     mayBePatch: isInNoise || isTwoSided,
     isColoured,
   };
@@ -108,16 +103,4 @@ export function findBlobs(heap: Heap, mask: Mask, minArea: number, evidence: Evi
     numbers[region] = blob ? blobs.push(blob) - 1 : -1;
   }
   return { blobs, runs: heap.i32(runs, 4 * heap.kernels.renumberRuns(runs, runCount, numbers.byteOffset)).slice() };
-}
-
-/** Makes `mask` show the blobs that are objects, and nothing else. */
-export function paintObjects(heap: Heap, { blobs, runs: own }: Blobs, isObject: boolean[], mask: Mask): void {
-  heap.kernels.fillBytes(mask.address, 0, mask.width * mask.height);
-  heap.scope(() => {
-    const runs = heap.temporary(own.byteLength);
-    heap.i32(runs, own.length).set(own);
-    paintRegions(heap, { mask, count: blobs.length, runs, runCount: own.length / 4 }, (blob) =>
-      isObject[blob] ? 255 : UNPAINTED,
-    );
-  });
 }

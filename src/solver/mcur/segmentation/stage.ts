@@ -1,17 +1,15 @@
 import type { SolveJob } from '../../method.js';
 import type { Stage } from '../../stage.js';
 import type { LitFrame, MaskedFrame } from '../frames.js';
-import { inTurn, invert, isStill } from '../../../frames/pose.js';
+import { inTurn, invert } from '../../../frames/pose.js';
 import type { Blobs } from './blobs.js';
 import type { MaskSettings } from './detect.js';
-import { Persistence } from './persistence.js';
 import { searchBlock } from './search.js';
 
-/** Finds what differs from the background in each frame of a block, and keeps what behaves as an object does. */
+/** Finds what differs from the background in each frame of a block. */
 export class Segmentation implements Stage<LitFrame, MaskedFrame> {
   readonly delay = 0;
   private readonly settings: MaskSettings;
-  private readonly persistence: Persistence;
   private shot = -1;
   /** What the last frame showed. */
   private before?: Blobs;
@@ -21,16 +19,12 @@ export class Segmentation implements Stage<LitFrame, MaskedFrame> {
     const region = roi && job.workspace.heap.allocateBytes(roi.length);
     region?.set(roi!);
     this.settings = { threshold, minArea, roi: region?.byteOffset };
-    this.persistence = new Persistence(job.format);
   }
 
   async *push(block: LitFrame[]): AsyncIterable<MaskedFrame[]> {
-    const { job, settings, persistence } = this;
+    const { job, settings } = this;
     const [{ view, shot }] = block;
-    if (shot.index !== this.shot) {
-      persistence.forget();
-      this.before = undefined;
-    }
+    if (shot.index !== this.shot) this.before = undefined;
     this.shot = shot.index;
     const frames = block.map((frame) => ({
       ...frame,
@@ -42,13 +36,7 @@ export class Segmentation implements Stage<LitFrame, MaskedFrame> {
       const samples = block.map(({ sample, muted }) => (muted ? undefined : sample));
       const found = await searchBlock(job, { scene: view.scene, settings, samples }, this.before);
       this.before = found.at(-1);
-      const verdicts = persistence.judge(
-        frames.map(({ toScene, pose }, index) => ({
-          blobs: found[index].blobs,
-          toScene: toScene ?? (isStill(pose) ? undefined : invert(pose)),
-        })),
-      );
-      return frames.map((frame, index) => ({ ...frame, found: found[index], isObject: verdicts[index] }));
+      return frames.map((frame, index) => ({ ...frame, found: found[index] }));
     });
   }
 

@@ -1,9 +1,25 @@
 // Judges blobs by what they do over time. An object has an outline of its own, or arrives from somewhere. Leaves,
 // glints and a burnt-in clock do neither, and rain does not last.
-import { projectBox, shiftOf } from '../../../frames/geometry.js';
-import type { Pose, Size } from '../../../frames/pose.js';
-import type { Blob } from './blobs.js';
-import * as tuning from './tuning.js';
+import { projectBox, shiftOf } from '../frames/geometry.js';
+import type { Pose, Size } from '../frames/pose.js';
+import type * as shared from './blobs.js';
+
+type Blob = shared.Blob & { mayBePatch?: boolean; isColoured?: boolean };
+
+const tuning = {
+  LASTING_FRAMES: 3,
+  SMALL_SIDE: 0.04,
+  FAINT: 20,
+  PATCH: { moves: 3 },
+  SLIGHT_SHARE: 0.55,
+  TRAVEL: { side: 0.03, own: 0.4 },
+  STRAIGHTNESS: 0.6,
+  MOST_GROWTH: 3,
+  MOST_FADING: 1.6,
+  FARTHEST_LEAP: 0.06,
+  MOST_SPECKS: 200,
+  HUGE: 0.08,
+};
 
 interface Link {
   /** Its box is in the scene's coordinates. */
@@ -133,8 +149,8 @@ export class Persistence {
     const { side } = this;
     const age = Math.max((parent?.age ?? 0) + 1, hasLeapt ? 3 : 1);
     const evidence = parent
-      ? parent.evidence + (blob.distinctness - parent.evidence) / Math.min(age, 8)
-      : blob.distinctness;
+      ? parent.evidence + (blob.evidence / 2 - parent.evidence) / Math.min(age, 8)
+      : blob.evidence / 2;
     const origin = parent?.origin ?? blob;
     const way = parent ? parent.way + distance(blob, parent.blob) : 0;
     const [across, down] = shiftOf(origin, blob);
@@ -150,7 +166,7 @@ export class Persistence {
     const mayBeWeather = this.isSmall(blob) && (blob.brighter > 0 || blob.contrast < tuning.FAINT);
     const isProven =
       (!mayBeWeather || age >= tuning.LASTING_FRAMES) && (!blob.mayBePatch || moves >= tuning.PATCH.moves);
-    const isDistinct = evidence > 1 && (blob.contrast >= slight || blob.isColoured) && isProven;
+    const isDistinct = evidence > 1 && (blob.contrast >= slight || blob.isColoured === true) && isProven;
     const isObject = hasTravelled || isDistinct || blob.area > tuning.HUGE * side * side;
     // What has wandered for long starts a new course.
     const goesOn = way <= 4 * Math.max(far, Math.sqrt(blob.area));
