@@ -124,3 +124,13 @@ export function boxAround(points: Point[]): Box {
 export function projectedCorners(pose: Pose, size: Size): Point[] {
   return cornersOf(size).map((corner) => project(pose, ...corner));
 }
+
+/** The pose with less of a turn, zoom and tilt, and with the centre in its place. No corner moves by more than `most`. */
+export function straightened(pose: Pose, size: Size, most: number): Pose {
+  const [x, y] = [size.width / 2, size.height / 2];
+  const [across, down] = project(pose, x, y);
+  const shift = translation(across - x, down - y);
+  const share = Math.min(1, most / poseDistance(pose, shift, size) || 0);
+  const depth = pose[6] * x + pose[7] * y + pose[8];
+  return pose.map((value, at) => ((1 - share) * value) / depth + share * shift[at]);
+}

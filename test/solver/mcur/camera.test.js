@@ -33,6 +33,32 @@ test('the panorama of a pan is the whole park, without the animal', async () => 
   expect(Math.min(...errors)).toBeLessThan(3);
 });
 
+const within = (x, y, [left, top, right, bottom]) => x >= left && y >= top && x < right && y < bottom;
+test.each([
+  ['a followed subject', [[60, 40, 90, 85]]],
+  [
+    'a logo and a clock',
+    [
+      [4, 4, 44, 14],
+      [134, 102, 154, 114],
+    ],
+  ],
+])('a pan is followed behind %s', async (_, boxes) => {
+  const scene = (x, y, index) => (boxes.some((box) => within(x, y, box)) ? 255 : PARK(x + 3 * index, y));
+  const { panorama } = await filmAndSeparate(50, scene, { emit: ['panorama'] });
+  expect(Math.abs(panorama.width - (SIZE.width + 3 * 49))).toBeLessThan(8);
+});
+
+test('a pan of twenty widths keeps a sharp plate and a straight panorama', async () => {
+  const { plate, panorama, warnings } = await filmAndSeparate(400, (x, y, index) => PARK(x + 8 * index, y), {
+    emit: ['panorama'],
+  });
+  expect(errorOf(plate, PARK, (x, y) => within(x, y, [40, 8, 152, 112]))).toBeLessThan(3);
+  expect(panorama.width / (SIZE.width + 8 * 399)).toBeCloseTo(1, 1);
+  expect(panorama.height).toBeLessThan(1.15 * SIZE.height);
+  expect(warnings).toEqual([]);
+});
+
 test('a live run keeps up with changing light and a cut', async () => {
   const YARD = ground(7);
   const scene = (x, y, index) => (index < 80 ? PARK : YARD)(x, y) * (1 - (index * x) / 80_000);

@@ -1,5 +1,7 @@
+import { clamp } from '../../../clamp.js';
 import type { Arena, Recycler } from '../../../kernels/arena.js';
 import type { Heap } from '../../../kernels/heap.js';
+import type { SolveJob } from '../../method.js';
 import { lightMapBytes, logGainsOf, measureLight, relight } from '../illumination/light-map.js';
 import { copyCellBlock, type Grid, gridFor, planesThumbnail } from '../image/grid.js';
 import { allocatePlanes, planeAddress, type Planes, temporaryPlanes, warpPlanes, writeFrame } from '../image/planes.js';
@@ -16,6 +18,7 @@ import {
   projectedCorners,
   type Size,
   STILL,
+  straightened,
   translation,
 } from '../../../frames/pose.js';
 import { align } from '../registration/align.js';
@@ -26,6 +29,7 @@ import {
   CANVAS_SAMPLES,
   FEWEST_SIGHTINGS,
   FULL_WEIGHT,
+  MOST_STRAIGHTENING,
   MOST_STRETCH,
   PANORAMA_FRAMES,
   PANORAMA_PIXELS,
@@ -43,12 +47,18 @@ export class Panorama {
   private placement = STILL;
   /** What the camera's track has drifted by, in the first frame's pixels. */
   private drift = STILL;
+  /** The first frame's view, set aside before the picture is first reduced. */
+  private kept?: { arena: Arena; view: Planes };
+  private isIncomplete = false;
+  private readonly heap: Heap;
 
   constructor(
-    private readonly heap: Heap,
+    private readonly job: SolveJob,
     private readonly recycler: Recycler,
     private readonly grid: Grid,
-  ) {}
+  ) {
+    this.heap = job.workspace.heap;
+  }
 
   /** Places a block's plate, lets what is known already correct it, and takes it in. `toOrigin` is the track's guess. */
   async merge(view: View, toOrigin: Pose): Promise<void> {
@@ -57,14 +67,18 @@ export class Panorama {
     const guess = inTurn(toOrigin, this.drift);
     const reach = boxAround(projectedCorners(guess, size));
     view.toPanorama = guess;
-    if (!(reach.width * reach.height <= MOST_STRETCH * size.width * size.height) && this.arena) return;
+    if (!(reach.width * reach.height <= MOST_STRETCH * size.width * size.height) && this.arena) {
+      this.isIncomplete = true;
+      return;
+    }
     if (this.arena) {
-      view.toPanorama = inTurn(
+      const aligned = inTurn(
         heap.scope(() => this.correction(view.scene, guess)),
         guess,
       );
+      await view.amend((scene) => heap.scope(() => this.clearGhosts(scene, aligned)));
+      view.toPanorama = straightened(aligned, size, MOST_STRAIGHTENING * this.unseenShare(reach));
       this.drift = inTurn(invert(toOrigin), view.toPanorama);
-      await view.amend((scene) => heap.scope(() => this.clearGhosts(scene, view.toPanorama!)));
     }
     this.makeRoom(projectedCorners(view.toPanorama, size));
     heap.scope(() => this.blend(view.scene, inTurn(view.toPanorama!, this.placement)));
@@ -72,17 +86,40 @@ export class Panorama {
 
   /** What has been seen, as a temporary. The rest is black. */
   whole(): Planes {
-    const { left, top, width, height } = boxAround(this.seen.map((point) => project(this.placement, ...point)));
+    const { job, placement } = this;
+    if (this.isIncomplete)
+      job.warn(
+        'the camera turns too far for one flat panorama, which leaves out some of the scene; use --start and --end',
+      );
+    if (placement[0] < 1)
+      job.warn(
+        `the panorama is too large to keep whole, and has 1/${1 / placement[0]} of the input's scale; use --start and --end`,
+      );
+    const { left, top, width, height } = boxAround(this.seen.map((point) => project(placement, ...point)));
     return this.viewed(this.picture, translation(left, top), { width, height });
   }
 
-  /** The empty scene as the view's first frame shows it, as a temporary. */
+  /** The empty scene as the view's first frame shows it. It may be a temporary. */
   firstView(): Planes {
-    return this.viewed(this.picture, this.placement, this.grid.full);
+    return this.kept?.view ?? this.viewed(this.picture, this.placement, this.grid.full);
   }
 
   release(): void {
     this.arena?.release();
+    this.kept?.arena.release();
+  }
+
+  private unseenShare({ left, top, width, height }: Box): number {
+    const seen = boxAround(this.seen);
+    const across = Math.min(left + width, seen.left + seen.width) - Math.max(left, seen.left);
+    const down = Math.min(top + height, seen.top + seen.height) - Math.max(top, seen.top);
+    return 1 - (Math.max(0, across) * Math.max(0, down)) / (width * height);
+  }
+
+  private keepFirstView(): void {
+    const arena = this.recycler.arena();
+    const view = allocatePlanes(arena, this.grid.full);
+    this.kept = { arena, view: warpPlanes(this.heap, this.picture, this.placement, view, { outside: 0 }) };
   }
 
   private viewed(planes: Planes, pose: Pose, { width, height }: Size): Planes {
@@ -135,10 +172,14 @@ export class Panorama {
     const { width, height, channels } = grid.full;
     const [across, down] = [width >> 2, height >> 2];
     const wanted = { width: box.width + 2 * across, height: box.height + 2 * down };
-    const most = Math.min(PANORAMA_FRAMES * width * height, Math.max(PANORAMA_PIXELS, 3 * width * height));
+    const most = Math.max(
+      clamp(PANORAMA_FRAMES * width * height, PANORAMA_PIXELS.least, PANORAMA_PIXELS.most),
+      3 * width * height,
+    );
     const scale = 2 ** -Math.max(0, Math.ceil(Math.log2((wanted.width * wanted.height) / most) / 2));
     const size = { width: Math.ceil(wanted.width * scale), height: Math.ceil(wanted.height * scale) };
     const placement = inTurn(translation(across - box.left, down - box.top), enlargement(scale));
+    if (scale < 1 && this.arena && !this.kept) this.keepFirstView();
     const arena = this.recycler.arena();
     const [picture, weights] = [channels, 1].map((count) => allocatePlanes(arena, { ...size, channels: count }));
     if (this.arena) {

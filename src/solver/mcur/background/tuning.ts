@@ -31,9 +31,11 @@ export const CANVAS_SAMPLES = 32;
 export const CANVAS_REACH = 72;
 /** Samples. A cell that fewer have seen is not known well enough to show foreground. */
 export const FEWEST_SIGHTINGS = 4;
-/** The panorama's largest area, in frames and in pixels. Beyond that it is halved. */
+/** The panorama's largest area, in frames and within bounds in pixels. Beyond that it is halved. */
 export const PANORAMA_FRAMES = 12;
-export const PANORAMA_PIXELS = 10_000_000;
+export const PANORAMA_PIXELS = { least: 2_000_000, most: 10_000_000 };
+/** Pixels by which a plate of new ground may be bent towards a plain shift. That hardly blurs, and undoes the drift. */
+export const MOST_STRAIGHTENING = 2;
 
 /** Frames of a live view for which masks stay empty. Its plate is learned anew each time it is this much older. */
 export const LIVE_MUTED = 6;

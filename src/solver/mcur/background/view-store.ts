@@ -67,7 +67,7 @@ export class ViewStore {
 
   async panoramaOf(number: number): Promise<Panorama> {
     const entry = await this.touch(number);
-    return (entry.panorama ??= new Panorama(this.job.workspace.heap, this.recycler, this.grid));
+    return (entry.panorama ??= new Panorama(this.job, this.recycler, this.grid));
   }
 
   /** Gives back the models that have been replaced. The later stages must be done with their frames. */

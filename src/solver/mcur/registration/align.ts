@@ -1,9 +1,10 @@
 // Decides whether the camera has moved against a reference, and where to.
 import type { Heap } from '../../../kernels/heap.js';
 import { brightPlane, type Grid } from '../image/grid.js';
-import { halvedPose, type Pose, moveAt, STILL } from '../../../frames/pose.js';
+import { halveTimes } from '../image/planes.js';
+import { halvedPose, type Point, type Pose, moveAt, STILL } from '../../../frames/pose.js';
 import { type Counts, forEachMatch, type Matches, matchPatches, NO_MATCHES, tally } from './patches.js';
-import { type Reference, type Target } from './reference.js';
+import { fineHalvings, lumaOf, type Reference, type Target } from './reference.js';
 import { type Refined, search } from './search.js';
 import * as tuning from './tuning.js';
 
@@ -12,6 +13,8 @@ export interface Expectation {
   mayRest: boolean;
   /** The camera may be far from the guess. */
   mayJump: boolean;
+  /** Most of the picture differs, so patches that keep their place may show only a logo or a followed subject. */
+  hasChanged?: boolean;
   /** Pixels of the frame. A smaller move counts as none. */
   negligible?: number;
   /** A move may be missed up to this size, which spares the search. It is `negligible` unless given. */
@@ -25,17 +28,21 @@ export interface Alignment {
   agreeing: number;
 }
 
-/** How widely the patches lie that are misplaced by no more than `tolerance`. */
-function spreadOf(heap: Heap, matches: Matches, tolerance: number): number {
-  const sums = { count: 0, x: 0, y: 0, squares: 0 };
+/** The root mean square distance of places from their middle. */
+function spreadOf(places: Point[]): number {
+  let [across, down, squares] = [0, 0, 0];
+  for (const [x, y] of places) [across, down, squares] = [across + x, down + y, squares + x * x + y * y];
+  return Math.sqrt(places.length * squares - across ** 2 - down ** 2) / places.length;
+}
+
+/** Whether the patches that are misplaced by less than `tolerance` lie too far apart to be those of one object. */
+function isWidespread(heap: Heap, matches: Matches, tolerance: number): boolean {
+  const [all, inPlace]: Point[][] = [[], []];
   forEachMatch(heap, matches, (misplacement, _, x, y) => {
-    if (misplacement > tolerance) return;
-    sums.count++;
-    sums.x += x;
-    sums.y += y;
-    sums.squares += x * x + y * y;
+    all.push([x, y]);
+    if (misplacement < tolerance) inPlace.push([x, y]);
   });
-  return Math.sqrt(sums.count * sums.squares - sums.x ** 2 - sums.y ** 2) / sums.count;
+  return spreadOf(inPlace) > tuning.LEAST_SPREAD * spreadOf(all);
 }
 
 function standsStill(heap: Heap, matches: Matches, negligible: number): boolean {
@@ -46,8 +53,8 @@ function standsStill(heap: Heap, matches: Matches, negligible: number): boolean 
   return rests(all, tuning.FEWEST_PATCHES) && all.directions.every((group) => rests(group, tuning.FEWEST_PATCHES / 2));
 }
 
-/** Clouds, water or a lorry move some patches, and the camera moves them all. */
-function isConvincing(heap: Heap, { matches, counts }: Refined, moved: Matches, resting: Matches): boolean {
+/** How many patches a move brings nearer to their places, and how many it takes away from them. */
+function weigh(heap: Heap, moved: Matches, resting: Matches): { better: number; worse: number } {
   const { IN_PLACE } = tuning;
   const atRest = new Array<number>(moved.count).fill(IN_PLACE);
   forEachMatch(heap, resting, (misplacement, index) => (atRest[index] = Math.min(misplacement, IN_PLACE)));
@@ -57,11 +64,29 @@ function isConvincing(heap: Heap, { matches, counts }: Refined, moved: Matches, 
     if (gain > IN_PLACE / 4) better++;
     if (gain < -IN_PLACE / 4) worse++;
   });
+  return { better, worse };
+}
+
+/** Clouds, water or a lorry move some patches, and the camera moves them all. */
+function isConvincing(heap: Heap, { matches, counts }: Refined, moved: Matches, resting: Matches): boolean {
+  const { better, worse } = weigh(heap, moved, resting);
   return (
     better > tuning.MOVE_ADVANTAGE * worse &&
     counts.inPlace >= Math.max(2 * tuning.FEWEST_PATCHES, tuning.LEAST_SHARE * counts.visible) &&
-    spreadOf(heap, matches, 2 * IN_PLACE) > tuning.LEAST_SPREAD * spreadOf(heap, matches, Infinity)
+    isWidespread(heap, matches, 2 * tuning.IN_PLACE)
   );
+}
+
+/** Whether the patches that are in place are too many for a logo and a clock, and too far apart for one subject. */
+function isScene(heap: Heap, matches: Matches): boolean {
+  const { inPlace, visible } = tally(heap, matches);
+  return inPlace > tuning.LEAST_SHARE * visible && isWidespread(heap, matches, tuning.IN_PLACE);
+}
+
+/** Whether the scene has moved as one, behind something that keeps its place in the frame. */
+function movesBehind(heap: Heap, { matches, counts }: Refined, unmoved: Matches): boolean {
+  const { better } = weigh(heap, matches, unmoved);
+  return better > tuning.GOOD_SHARE * counts.visible && isScene(heap, matches) && !isScene(heap, unmoved);
 }
 
 /** Whether a pose moves most patches by less than `limit`. It is judged where they vouch for it, and not where it only guesses. */
@@ -80,7 +105,7 @@ export function align(
   reference: Reference,
   target: Target,
   guess: Pose,
-  { mayRest, mayJump, negligible = tuning.NEGLIGIBLE, unnoticed = negligible }: Expectation,
+  { mayRest, mayJump, hasChanged, negligible = tuning.NEGLIGIBLE, unnoticed = negligible }: Expectation,
 ): Alignment {
   const { coarse } = reference;
   const plane = brightPlane(target.thumbnail);
@@ -88,15 +113,24 @@ export function align(
     const resting = mayRest ? matchPatches(heap, coarse, plane, STILL) : NO_MATCHES;
     const { visible, matched, inPlace } = tally(heap, resting);
     const atRest = { pose: mayRest ? STILL : guess, visible, agreeing: inPlace };
-    if (coarse.count < tuning.FEWEST_PATCHES || standsStill(heap, resting, unnoticed / 2 ** grid.halvings))
-      return atRest;
+    if (coarse.count < tuning.FEWEST_PATCHES) return atRest;
+    const seemsStill = standsStill(heap, resting, unnoticed / 2 ** grid.halvings);
+    if (seemsStill && !(hasChanged && mayJump)) return atRest;
     // Too few patches are seen to show a small move.
     if (!mayJump && matched < tuning.LEAST_SHARE * visible) return atRest;
 
-    const { best, halvings } = search(heap, grid, reference, target, guess, mayJump);
+    const halvings = fineHalvings(grid);
+    const luma = halveTimes(heap, target.luma ?? lumaOf(heap, grid, target.address), halvings);
+    // A thumbnail's patches are so large that one subject can hold most of them, so the fine ones judge.
+    const unmoved = hasChanged ? matchPatches(heap, reference.fine, luma, STILL) : NO_MATCHES;
+    if (seemsStill && isScene(heap, unmoved)) return atRest;
+
+    const best = search(heap, grid, reference, { plane, luma }, guess, { mayJump, hasChanged });
     const moved = matchPatches(heap, coarse, plane, halvedPose(best.pose, grid.halvings - halvings));
     const counts = tally(heap, moved);
-    if (!isConvincing(heap, best, moved, resting)) return { ...atRest, visible: Math.max(visible, counts.visible) };
+    const hasMoved =
+      (!seemsStill && isConvincing(heap, best, moved, resting)) || (hasChanged && movesBehind(heap, best, unmoved));
+    if (!hasMoved) return { ...atRest, visible: Math.max(visible, counts.visible) };
     const rests = mayRest && movesLessThan(heap, best, negligible / 2 ** halvings);
     return {
       visible: counts.visible,

@@ -2,7 +2,7 @@
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { allocatePlanes, type Planes, type PlanesSize } from '../image/planes.js';
-import type { Pose } from '../../../frames/pose.js';
+import { type Pose, STILL } from '../../../frames/pose.js';
 import {
   FEWEST_PATCHES,
   IN_PLACE,
@@ -81,6 +81,17 @@ export function keepLandmarks(heap: Heap, marks: Landmarks, indices: number[]): 
   const recordAt = (index: number): Address => marks.address + RECORD_BYTES * index;
   indices.forEach((index, place) => heap.kernels.copyBytes(recordAt(place), recordAt(index), RECORD_BYTES));
   return { ...marks, count: indices.length };
+}
+
+/** A temporary copy of the landmarks, without those that `other` has in their very place. */
+export function displacedLandmarks(heap: Heap, marks: Landmarks, other: Planes): Landmarks {
+  const displaced: number[] = [];
+  forEachMatch(heap, matchPatches(heap, marks, other, STILL), (misplacement, index) => {
+    if (misplacement >= IN_PLACE) displaced.push(index);
+  });
+  const address = heap.temporary(RECORD_BYTES * marks.count);
+  heap.kernels.copyBytes(address, marks.address, RECORD_BYTES * marks.count);
+  return keepLandmarks(heap, { ...marks, address }, displaced);
 }
 
 /** Compares each patch with the place in `other` to which `pose` takes it. The result is a temporary. */

@@ -1,11 +1,20 @@
 // Finds the homography that suits most patches, coarse to fine.
 import type { Heap } from '../../../kernels/heap.js';
-import { brightPlane, type Grid } from '../image/grid.js';
-import { halvePlanes, halveTimes, type Planes, temporaryPlanes, warpPlanes } from '../image/planes.js';
+import { type Grid } from '../image/grid.js';
+import { halvePlanes, type Planes, temporaryPlanes, warpPlanes } from '../image/planes.js';
 import { distortion, halvedPose, inTurn, type Pose, poseDistance, STILL, translation } from '../../../frames/pose.js';
 import { fitHomography } from './homography.js';
-import { type Landmarks, type Matches, matchPatches, NO_MATCHES, shareInPlace, type Tally, tally } from './patches.js';
-import { fineHalvings, lumaOf, type Reference, type Target } from './reference.js';
+import {
+  displacedLandmarks,
+  type Landmarks,
+  type Matches,
+  matchPatches,
+  NO_MATCHES,
+  shareInPlace,
+  type Tally,
+  tally,
+} from './patches.js';
+import { fineHalvings, type Reference } from './reference.js';
 import * as tuning from './tuning.js';
 
 /** Edges across, then down, of a plane halved. The last row has nothing below it, and the search leaves it out. */
@@ -59,18 +68,21 @@ function refine(heap: Heap, marks: Landmarks, plane: Planes, start: Pose): Refin
   }
 }
 
-/** Tries the guess as it is, then from a coarser scale, then after a wide search, until the patches agree. */
+/**
+ * Tries the guess as it is, then from a coarser scale, then after a wide search, until the patches agree. Where
+ * the picture `hasChanged`, those that keep their place have no say, since they would pull the fit towards themselves.
+ */
 export function search(
   heap: Heap,
   grid: Grid,
-  { coarse, fine }: Reference,
-  target: Target,
+  reference: Reference,
+  { plane, luma }: { plane: Planes; luma: Planes },
   guess: Pose,
-  mayJump: boolean,
-): { best: Refined; halvings: number } {
-  const plane = brightPlane(target.thumbnail);
+  { mayJump, hasChanged }: { mayJump: boolean; hasChanged?: boolean },
+): Refined {
   const halvings = fineHalvings(grid);
-  const luma = halveTimes(heap, target.luma ?? lumaOf(heap, grid, target.address), halvings);
+  const coarse = hasChanged ? displacedLandmarks(heap, reference.coarse, plane) : reference.coarse;
+  const fine = hasChanged ? displacedLandmarks(heap, reference.fine, luma) : reference.fine;
   const finely = (pose: Pose, from: number): Refined => refine(heap, fine, luma, halvedPose(pose, halvings - from));
   const coarsely = (pose: Pose): Refined => finely(refine(heap, coarse, plane, pose).pose, grid.halvings);
   const start = halvedPose(guess, grid.halvings);
@@ -88,5 +100,7 @@ export function search(
     if (isLikely && found.counts.inPlace > tuning.BETTER * best.counts.inPlace) best = found;
     if (shareInPlace(best.counts) > tuning.GOOD_SHARE) break;
   }
-  return { best, halvings };
+  if (!hasChanged) return best;
+  const matches = matchPatches(heap, reference.fine, luma, best.pose);
+  return { pose: best.pose, matches, counts: tally(heap, matches, 2 * tuning.IN_PLACE) };
 }

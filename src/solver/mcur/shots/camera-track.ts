@@ -4,9 +4,9 @@ import type { Target } from '../registration/reference.js';
 import type { KeyFrame, Sighting } from './key-frame.js';
 import * as tuning from './tuning.js';
 
-/** How far two poses are apart, as a share of the frame's longer side. */
+/** How far two poses are apart, as a share of the longer side. It is measured in the frame, since the first may be far. */
 export function shareOfSide({ format }: Grid, a: Pose, b = STILL): number {
-  return innerDistance(a, b, format) / Math.max(format.width, format.height);
+  return a === b ? 0 : innerDistance(inTurn(invert(b), a), STILL, format) / Math.max(format.width, format.height);
 }
 
 /** Follows the camera through one view: against a key taken in its place, and while it is away against a recent one. */
@@ -114,9 +114,9 @@ export class CameraTrack {
     const { recentPose } = this;
     const guess = inTurn(this.pose, this.step);
     const atHome = recentPose && this.travelling ? undefined : this.home.sight(frame, guess, !this.travelling);
-    if (!recentPose || (atHome && atHome.share >= tuning.KEY_WORN)) return atHome!;
+    if (!recentPose || (atHome && atHome.share >= tuning.KEY_WORN && !atHome.isInDoubt)) return atHome!;
     const near = this.recent[0].sight(frame, inTurn(invert(recentPose), guess), !this.travelling);
-    if (atHome?.pose && (atHome.share >= near.share || !near.pose)) return atHome;
+    if (atHome?.pose && ((atHome.share >= near.share && !atHome.isInDoubt) || !near.pose)) return atHome;
     return { ...near, pose: near.pose && inTurn(recentPose, near.pose) };
   }
 }

@@ -26,6 +26,8 @@ export interface Sighting {
   share: number;
   /** The frame has lost the key's colour, or gained one. */
   hasOtherMode?: boolean;
+  /** No move was found, but most of the picture differs. */
+  isInDoubt?: boolean;
 }
 
 /** A frame that stands for a view, against which later frames are recognised and placed. */
@@ -68,12 +70,20 @@ export class KeyFrame {
     const mayJump = this.misses < tuning.PATIENCE || this.misses % tuning.PATIENCE === 0;
     // Registration measures small moves later, on all threads.
     const unnoticed = tuning.UNNOTICED;
-    const { pose, agreeing, visible } = align(heap, grid, reference, frame, guess, { mayRest, mayJump, unnoticed });
+    const hasChanged =
+      mayRest && edgeCorrelation(heap, reference.coarse.plane, brightPlane(frame.thumbnail), 2) < tuning.STILL_EDGES;
+    const { pose, agreeing, visible } = align(heap, grid, reference, frame, guess, {
+      mayRest,
+      mayJump,
+      hasChanged,
+      unnoticed,
+    });
     const expected = Math.min(visible, this.usual || visible / 2);
     const found = agreeing >= Math.max(Math.min(FEWEST_PATCHES, visible / 2), tuning.LOST_SHARE * expected, 1);
-    this.misses = found && !(isStill(pose) && agreeing < tuning.KEY_WORN * visible) ? 0 : this.misses + 1;
+    const isInDoubt = isStill(pose) && (hasChanged || agreeing < tuning.KEY_WORN * visible);
+    this.misses = found && !isInDoubt ? 0 : this.misses + 1;
     if (found) this.usual = Math.max(this.usual, agreeing);
-    if (found) return { pose, clarity: agreeing / Math.min(visible, this.usual), share: agreeing / visible };
+    if (found) return { pose, clarity: agreeing / Math.min(visible, this.usual), share: agreeing / visible, isInDoubt };
     return { pose: this.resemblesBroadly(frame) ? (mayRest ? STILL : guess) : undefined, clarity: 0, share: 0 };
   }
 
