@@ -2,7 +2,11 @@ import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 /** These take minutes together, so `npm test` leaves them to .ci/run. */
-const SLOW = ['test/cli/{faults,eval,look-ahead}.test.js', 'test/solver/mcur/{model,long-video}.test.js'];
+const SLOW = [
+  'test/cli/{faults,eval,limits,look-ahead}.test.js',
+  'test/outputs/clip-faults.test.js',
+  'test/solver/mcur/{model,long-video}.test.js',
+];
 
 export default defineConfig({
   test: {

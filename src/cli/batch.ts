@@ -13,6 +13,8 @@ import { addEventFlags, addInputFlags, addMethodFlags, addResourceFlags } from '
 import { messageOf, oneLine, print, say, sayError, warn } from './messages.js';
 import { showProgress } from './progress.js';
 
+const WORST_FIRST = ['failed', 'incomplete', 'damaged'] as const;
+
 export interface Flags extends Unchecked<SeparateOptions> {
   stdout?: string;
   shard?: string;
@@ -103,6 +105,7 @@ export async function separateAll(given: string[], flags: Flags, report?: Report
       const record = await running.finally(display.stop);
       statuses.push(record.status);
       listener?.conclude(record);
+      for (const failure of record.failures ?? []) sayError(failure);
       if (stdout === undefined) print(json ? JSON.stringify(record) : oneLine(summarise(record)));
       else if (record.scores) say(summarise(record));
     } catch (error) {
@@ -116,7 +119,7 @@ export async function separateAll(given: string[], flags: Flags, report?: Report
   }
   const failures = statuses.filter((status) => status === 'failed').length;
   if (failures > 0 && !quiet) say(`${failures} of ${selected.length} inputs failed`);
-  process.exitCode = failures > 0 ? EXIT.failed : statuses.includes('damaged') ? EXIT.damaged : EXIT.done;
+  process.exitCode = EXIT[WORST_FIRST.find((status) => statuses.includes(status)) ?? 'done'];
 }
 
 /** In a batch, every error says which input it belongs to. */

@@ -4,7 +4,7 @@ import { explainWriteFailure } from '../jobs/runs/faults.js';
 import { isClosedPipe } from '../media/faults.js';
 import { say, sayError } from './messages.js';
 
-export const EXIT = { done: 0, failed: 1, usage: 2, damaged: 3 } as const;
+export const EXIT = { done: 0, failed: 1, usage: 2, damaged: 3, incomplete: 4 } as const;
 /** How long a stopped job has to clear up. What it leaves is hidden, and the next run removes it. */
 const GRACE_MILLISECONDS = 5000;
 /** That of a program that SIGPIPE has killed. Windows has no such signal, and gets the same status. */

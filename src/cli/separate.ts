@@ -24,7 +24,7 @@ Examples:
   ffmpeg -i cam.mkv -f yuv4mpegpipe - | mcur separate - --stdout mask | ffplay -
 
 Exit status: 0 done, 1 failed, 2 wrong usage, 3 done but the input was damaged,
-130 or 143 interrupted.`;
+4 done but a picture or a clip is missing, 130 or 143 interrupted.`;
 
 export function addSeparateCommand(program: Command): void {
   const command = program

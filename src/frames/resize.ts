@@ -1,3 +1,4 @@
+import type { Allocator } from '../kernels/arena.js';
 import type { Address, Heap } from '../kernels/heap.js';
 import { planesOf } from './convert.js';
 import { chromaSize, type FrameFormat } from './picture.js';
@@ -15,11 +16,11 @@ interface Filter {
 }
 
 /** Each output sample averages the input under it, or under one input sample's width when enlarging (bilinear). */
-function designFilter(from: number, to: number, heap: Heap): Filter {
+function designFilter(from: number, to: number, heap: Heap, memory: Allocator): Filter {
   const span = Math.max(from / to, 1);
   const taps = 4 * Math.ceil((Math.ceil(span) + 1) / 4);
-  const starts = heap.i32(heap.allocate(4 * to), to);
-  const weights = heap.f32(heap.allocate(4 * to * taps), to * taps);
+  const starts = heap.i32(memory.allocate(4 * to), to);
+  const weights = heap.f32(memory.allocate(4 * to * taps), to * taps);
   for (let index = 0; index < to; index++) {
     const centre = ((index + 0.5) * from) / to;
     const [low, high] = [Math.max(centre - span / 2, 0), Math.min(centre + span / 2, from)];
@@ -33,13 +34,13 @@ function designFilter(from: number, to: number, heap: Heap): Filter {
 
 type Resize = (source: Address, target: Address) => void;
 
-function planeResizer(from: Size, to: Size, channels: number, heap: Heap): Resize {
+function planeResizer(from: Size, to: Size, channels: number, heap: Heap, memory: Allocator): Resize {
   const { kernels } = heap;
-  const across = designFilter(from.width, to.width, heap);
-  const down = designFilter(from.height, to.height, heap);
+  const across = designFilter(from.width, to.width, heap, memory);
+  const down = designFilter(from.height, to.height, heap, memory);
   const [length, outLength] = [from.width * channels, to.width * channels];
-  const row = heap.allocate(4 * (length + across.taps * channels));
-  const out = heap.allocate(4 * outLength);
+  const row = memory.allocate(4 * (length + across.taps * channels));
+  const out = memory.allocate(4 * outLength);
   const blendAcross = channels === 1 ? kernels.blendAcross : kernels.blendAcrossRgb;
   return (source, target) => {
     for (let y = 0; y < to.height; y++) {
@@ -54,11 +55,11 @@ function planeResizer(from: Size, to: Size, channels: number, heap: Heap): Resiz
 }
 
 /** Prepares to bring frames of one format to another size. */
-export function frameResizer(from: FrameFormat, size: Size, heap: Heap): Resize {
-  const main = planeResizer(from, size, from.layout === 'rgb' ? 3 : 1, heap);
+export function frameResizer(from: FrameFormat, size: Size, heap: Heap, memory: Allocator = heap): Resize {
+  const main = planeResizer(from, size, from.layout === 'rgb' ? 3 : 1, heap, memory);
   if (from.layout === 'rgb' || from.layout === 'gray') return main;
   const to = { ...size, layout: from.layout };
-  const chroma = planeResizer(chromaSize(from), chromaSize(to), 1, heap);
+  const chroma = planeResizer(chromaSize(from), chromaSize(to), 1, heap, memory);
   return (source, target) => {
     const targets = planesOf(to, target);
     planesOf(from, source).forEach((plane, index) => (index === 0 ? main : chroma)(plane, targets[index]));

@@ -20,5 +20,7 @@ export interface FrameSource {
    * Gives undefined after the last. One call at a time.
    */
   read(into: Uint8Array): Promise<FrameStamp | undefined>;
+  /** How many frames had to be decoded to reach the first, for want of a way to seek. */
+  framesPassed?(): number;
   close(): Promise<void>;
 }

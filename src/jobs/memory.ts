@@ -27,6 +27,8 @@ const MIN_SHARE = 16 * MEBIBYTE;
 const SHARED_FROM = 1024 * MEBIBYTE;
 /** WebAssembly addresses 4 GiB, and the readers' and writers' buffers are in there too. */
 const MAX_SHARE = 3072 * MEBIBYTE;
+/** A method spends up to this much of its share on top of the least that it needs, as on larger batches. */
+const GROWING_SHARE = 1 / 3;
 
 export interface MemoryLimit {
   bytes: number;
@@ -88,37 +90,47 @@ function bytesText(bytes: number): string {
   return mebibytes < 1024 ? `${mebibytes}M` : `${Math.ceil(mebibytes / 102.4 - 1e-9) / 10}G`;
 }
 
+/** The next size that `bytesText` states exactly. */
+function nextLimit(bytes: number): number {
+  const step = bytes < 1024 * MEBIBYTE ? MIN_SHARE : 102.4 * MEBIBYTE;
+  return Math.floor(step * (Math.round(bytes / step) + 1));
+}
+
 export class MemoryBudget {
   /** What the method may take without asking. */
   readonly share: number;
-  private readonly overhead: number;
+  /** The outputs leave no room for the method's share. */
+  private readonly isTooSmall: boolean;
   private risen = false;
 
-  /** Throws if the job cannot be done within a hard limit. `held` is what is kept of frames after the method. */
+  /** `held` is what is kept of frames after the method. */
   constructor(
     private readonly name: string,
     private readonly limit: MemoryLimit,
     private readonly clip: ClipShape,
     private readonly outputs: Output[],
-    threads: number,
+    private readonly threads: number,
     private readonly warn: (message: string) => void,
-    held = 0,
+    private readonly held = 0,
   ) {
-    const encoders = outputs.filter(({ extension }) => ENCODED.includes(extension)).length;
-    this.share = methodShare(limit, clip);
-    this.overhead = overhead(clip, outputs, threads) - encoders * SHARED_FFMPEG_BYTES + held;
-    this.require(this.share, this.limitThatFits());
+    const share = methodShare(limit, clip);
+    this.isTooSmall = limit.hard && this.overheadWith(threads) + share > limit.bytes;
+    // With no share, the method asks for the least that it needs, and the refusal can name a limit that is enough.
+    this.share = this.isTooSmall ? 0 : share;
+    if (!this.isTooSmall) this.require(share);
   }
 
-  /** Asks for `bytes` in all for the method. */
-  require(bytes: number, suggestion = this.overhead + bytes): void {
-    const needed = this.overhead + bytes;
-    if (needed <= this.limit.bytes) return;
+  /** Asks for `bytes` in all for the method. Throws if the job cannot be done within a hard limit. */
+  require(bytes: number): void {
+    const needed = this.overheadWith(this.threads) + bytes;
+    if (needed <= this.limit.bytes && !this.isTooSmall) return;
     const fewer = this.outputs.some(({ name }) => isVideo(name)) ? ', fewer videos in --emit' : '';
     const less = `use --scale, --step${fewer} or fewer --threads`;
     if (this.limit.hard) {
       const over = `over the --max-memory of ${bytesText(this.limit.bytes)}`;
-      throw new McurError(`${this.name} needs about ${bytesText(suggestion)}, ${over}; raise that, or ${less}`);
+      throw new McurError(
+        `${this.name} needs about ${bytesText(this.limitThatFits(bytes))}, ${over}; raise that, or ${less}`,
+      );
     }
     const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
     if (needed > machine) {
@@ -132,11 +144,22 @@ export class MemoryBudget {
     this.warn(`${this.name} needs about ${bytesText(needed)} of memory, so ${rise}; to take less, ${less}`);
   }
 
-  /** The method's share grows with the limit, so the limit to suggest is more than what is needed now. */
-  private limitThatFits(): number {
-    const fits = (bytes: number): boolean => this.overhead + methodShare({ bytes, hard: true }, this.clip) <= bytes;
-    let bytes = this.limit.bytes;
-    while (!fits(bytes)) bytes += MIN_SHARE;
+  private overheadWith(threads: number): number {
+    const encoders = this.outputs.filter(({ extension }) => ENCODED.includes(extension)).length;
+    return overhead(this.clip, this.outputs, threads) - encoders * SHARED_FFMPEG_BYTES + this.held;
+  }
+
+  /** The threads and the method's share grow with the limit, so the limit to suggest is more than is needed now. */
+  private limitThatFits(least: number): number {
+    const isHeldBack = this.threads >= threadsWithin(this.limit, Infinity);
+    const fits = (bytes: number): boolean => {
+      const limit = { bytes, hard: true };
+      const share = methodShare(limit, this.clip);
+      const threads = isHeldBack ? threadsWithin(limit, Infinity) : this.threads;
+      return this.overheadWith(threads) + Math.max(share, least + GROWING_SHARE * share) <= bytes;
+    };
+    let bytes = nextLimit(this.limit.bytes);
+    while (!fits(bytes)) bytes = nextLimit(bytes);
     return bytes;
   }
 }

@@ -148,7 +148,7 @@ export class Session {
       return stamp;
     };
     const close = (): Promise<void> => source.close().finally(() => this.opened.delete(source));
-    return { format, fps, expectedFrames, read, close };
+    return { format, fps, expectedFrames, read, close, framesPassed: () => source.framesPassed() };
   }
 
   private reportProgress(): void {

@@ -1,4 +1,5 @@
 // The workspace takes nothing back until the job ends, but a job may open thousands of files. They share blocks.
+import { type Arena, Recycler } from '../kernels/arena.js';
 import type { MediaContext } from './context.js';
 
 const spareBlocks = new WeakMap<MediaContext, Uint8Array[]>();
@@ -12,4 +13,12 @@ export function borrow(bytes: number, context: MediaContext): Uint8Array {
 
 export function giveBack(block: Uint8Array, context: MediaContext): void {
   spareBlocks.set(context, [...(spareBlocks.get(context) ?? []), block]);
+}
+
+const recyclers = new WeakMap<MediaContext, Recycler>();
+
+/** Zeroed memory for a reader or a writer, which releases all of it when it closes. */
+export function arenaOf(context: MediaContext): Arena {
+  if (!recyclers.has(context)) recyclers.set(context, new Recycler(context.workspace.heap));
+  return recyclers.get(context)!.arena();
 }

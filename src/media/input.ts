@@ -4,12 +4,12 @@ import { frameBytes, type Picture } from '../frames/picture.js';
 import { bytesAt, FileReader } from './byte-reader.js';
 import { type MediaContext, remembered } from './context.js';
 import { FormatError, onFile } from './faults.js';
-import { isAnimation } from './formats/image-header.js';
+import { isAnimation, isWebp } from './formats/image-header.js';
 import { isTiff } from './formats/tiff-directory.js';
 import { measureRanges, needsMeasuring } from './levels.js';
 import type { Selection } from './selection.js';
 import { openImages } from './sources/folder-source.js';
-import { type ImageList, isImageName, isPattern, listFolder, listPattern } from './sources/image-list.js';
+import { framesFolder, type ImageList, isImageName, isPattern, listFolder, listPattern } from './sources/image-list.js';
 import { openJoined } from './sources/joined-source.js';
 import { openMemory, type Pictures } from './sources/memory-source.js';
 import type { RawSource } from './sources/raw-source.js';
@@ -64,20 +64,28 @@ function chooseOpener(input: string, context: MediaContext): Opener {
     );
   }
   if (stats.isDirectory()) {
-    return imagesOpener(input, listFolder(input), 'the folder holds no images; name the folder of the frames', context);
+    const folder = framesFolder(input);
+    if (folder !== input) context.warn(`${input} is laid out as a benchmark's sequence, so ${folder} is read`);
+    return imagesOpener(
+      input,
+      listFolder(folder),
+      'the folder holds no images; name the folder of the frames',
+      context,
+    );
   }
   if (!stats.isFile()) return { open: stream, rereadable: false };
-  if (stats.size === 0 || !isImageName(input)) return { open: stream, rereadable: true };
   const start = startOf(input);
-  if (isAnimation(start)) return { open: stream, rereadable: true };
   if (isTiff(start)) return { open: ({ channel }) => openTiff(input, channel), rereadable: true };
+  // Only a name tells some kinds of image, but no name makes an image of a video.
+  const isStill = isWebp(start) || (isImageName(input) && stats.size > 0 && !isAnimation(start));
+  if (!isStill) return { open: stream, rereadable: true };
   const still = imagesOpener(
     input,
     { files: [{ path: input, number: 0 }], numbered: false, unnumbered: [] },
     '',
     context,
   );
-  if (!/\.webp$/i.test(input)) return still;
+  if (!isWebp(start)) return still;
   return { ...still, open: async (selection) => (await openAnimatedWebp(input)) ?? still.open(selection) };
 }
 
@@ -106,6 +114,10 @@ function warnOfOddities(name: string, source: RawSource, selection: Selection, c
     context.warn(`--fps is ignored, since ${name} has a rate of its own (${+source.fps.toFixed(3)})`);
   }
   if (source.isHdr) context.warn(`${name} is HDR, so the outputs will look pale; tone-map it first if that matters`);
+  if ((source.files ?? 1) > 1)
+    context.warn(
+      `${name} is one of the ${source.files} files of a series, and is read alone; give all of them with --join`,
+    );
   if (source.notice) context.warn(`${name} ${source.notice}`);
 }
 

@@ -5,7 +5,8 @@ import { convertRawFrame, nearestFormat, rawBytes } from '../frames/raw.js';
 import { frameResizer, type Size } from '../frames/resize.js';
 import type { FrameSource, FrameStamp } from '../frames/source.js';
 import type { SampleRanges } from '../frames/sample-range.js';
-import { borrow } from './blocks.js';
+import type { Arena } from '../kernels/arena.js';
+import { arenaOf } from './blocks.js';
 import type { MediaContext } from './context.js';
 import { fileError, FormatError, MAX_SIDE } from './faults.js';
 import { LevelKeeper } from './level-keeper.js';
@@ -50,11 +51,15 @@ export class VideoInput implements FrameSource {
   readonly channel?: number;
   /** For joined inputs, those that reading has reached. */
   readonly parts?: readonly Part[];
+  /** When the recording began, as ISO 8601, if the file says. */
+  readonly recorded?: string;
+  /** The rate before any step. */
+  readonly sourceFps: number;
   /** The warning for a damaged input. It is set by the time `read` gives undefined. */
   damage?: string;
 
   private readonly name: string;
-  private readonly sourceFps: number;
+  private readonly arena: Arena;
   private readonly resize?: { unscaled: number; run: (source: number, target: number) => void };
   private staging: Uint8Array = new Uint8Array();
   private readonly keeper: LevelKeeper;
@@ -63,6 +68,7 @@ export class VideoInput implements FrameSource {
   private firstIndex?: number;
   private lastIndex = -1;
   private given = 0;
+  private passed = 0;
   private ended = false;
   private turnStart = performance.now();
 
@@ -77,6 +83,8 @@ export class VideoInput implements FrameSource {
     const unscaled: FrameFormat = { width, height, layout: selection.gray ? 'gray' : layout };
     const size = scaledSize(facts.name, unscaled, selection.scale);
     this.name = facts.name;
+    this.arena = arenaOf(context);
+    this.recorded = source.recorded;
     this.rereadable = facts.rereadable;
     this.isLong = source.isLong;
     this.format = { ...unscaled, ...size };
@@ -87,7 +95,10 @@ export class VideoInput implements FrameSource {
     this.fps = this.sourceFps / (selection.step ?? 1);
     if (source.count) this.expectedFrames = selectedCount(selection, source.count, this.sourceFps) || undefined;
     if (size.width !== width || size.height !== height) {
-      this.resize = { unscaled: heap.allocate(frameBytes(unscaled)), run: frameResizer(unscaled, size, heap) };
+      this.resize = {
+        unscaled: this.arena.allocate(frameBytes(unscaled)),
+        run: frameResizer(unscaled, size, heap, this.arena),
+      };
     }
     this.channel = selection.channel;
     this.parts = source.parts;
@@ -103,7 +114,7 @@ export class VideoInput implements FrameSource {
   async settleLevels(): Promise<void> {
     const frame = await this.nextFrame();
     if (!frame) return;
-    const raw = (this.staging = borrow(rawBytes(frame.format), this.context));
+    const raw = this.stage(rawBytes(frame.format));
     const isWhole = await frame.load(raw);
     if (isWhole) this.keeper.levelsOf(frame.format, raw, frame.index);
     // Deep frames are loaded into the staging buffer, where this one is already.
@@ -117,7 +128,10 @@ export class VideoInput implements FrameSource {
         const { index, number = index, time = index / this.sourceFps } = frame;
         const { start, end, step = 1 } = this.selection;
         if (end && hasReached(end, index, time)) break;
-        if (start && !hasReached(start, index, time)) continue;
+        if (start && !hasReached(start, index, time)) {
+          if (frame.isDecoded) this.passed += this.selection.spacing ? step : 1;
+          continue;
+        }
         this.firstIndex ??= index;
         if ((index - this.firstIndex) % step !== 0 || !(await this.convert(frame, into))) continue;
         this.given++;
@@ -132,10 +146,22 @@ export class VideoInput implements FrameSource {
     }
   }
 
+  framesPassed(): number {
+    return this.passed;
+  }
+
   async close(): Promise<void> {
     if (this.ended) return;
     this.ended = true;
     await this.source.close();
+    this.arena.release();
+  }
+
+  /** Room for a frame that has yet to be converted. */
+  private stage(bytes: number): Uint8Array {
+    const { heap } = this.context.workspace;
+    if (this.staging.length < bytes) this.staging = heap.u8(this.arena.allocate(bytes), bytes);
+    return this.staging.subarray(0, bytes);
   }
 
   private async nextFrame(): Promise<RawFrame | undefined> {
@@ -162,8 +188,7 @@ export class VideoInput implements FrameSource {
     const target = this.resize?.unscaled ?? into.byteOffset;
     const bytes = rawBytes(format);
     const inPlace = format.sample === 'u8' && format.layout === layout;
-    if (!inPlace && this.staging.length < bytes) this.staging = borrow(bytes, this.context);
-    const raw = heap.u8(inPlace ? target : this.staging.byteOffset, bytes);
+    const raw = inPlace ? heap.u8(target, bytes) : this.stage(bytes);
     if (!(await load(raw))) return false;
     convertRawFrame(format, raw.byteOffset, layout, target, heap, this.keeper.levelsOf(format, raw, index));
     this.resize?.run(target, into.byteOffset);

@@ -1,11 +1,11 @@
-import { mkdir } from 'node:fs/promises';
+import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { MotionEvent } from '../analysis/results.js';
-import { UsageError } from '../errors.js';
-import { frameBytes } from '../frames/picture.js';
-import { cutClip, type Piece } from '../media/clips/cut.js';
-import { readTimeline, type Timeline } from '../media/clips/timeline.js';
+import { Cutter, type Excerpt } from '../media/clips/cutter.js';
 import { openVideoWriter } from '../media/output.js';
+import { eventFile, padded, refusePipe } from './footage/events.js';
+import { inPasses, Replay, type Stretch } from './footage/replay.js';
+import { holdsEvent, type Witness, WitnessList } from './footage/witness.js';
 import type { OutputFile, OutputRun, Sink } from './sink.js';
 
 /** To be copied, a clip may begin this many seconds early, and at most the padding again. */
@@ -13,73 +13,86 @@ const MAX_SLACK = 2;
 /** A piece of a neighbouring file that is shorter than this many seconds is only rounding. */
 const SLIVER = 0.002;
 
-class Clipper {
-  /** Events come in order, so only the files of the last clip are needed again. */
-  private timelines = new Map<string, Timeline>();
-  private frame?: Uint8Array;
+interface Clip extends Stretch {
+  path: string;
+  event: MotionEvent;
+  witnesses: Witness[];
+}
 
-  constructor(private readonly run: OutputRun) {}
+/** The files that a stretch of the recording lies in. */
+function excerptsOf({ from, to }: Stretch, { name, source }: OutputRun): (Excerpt & { recorded?: string })[] {
+  const parts = source.parts ?? [{ path: name, startTime: 0, recorded: source.recorded }];
+  return parts.flatMap(({ path, startTime, recorded }, index) => {
+    const [begins, ends] = [Math.max(from, startTime), Math.min(to, parts[index + 1]?.startTime ?? Infinity)];
+    return ends - begins < SLIVER ? [] : { path, recorded, from: begins - startTime, to: ends - startTime };
+  });
+}
 
-  async write({ start, end }: MotionEvent, path: string): Promise<void> {
-    const { source, context, pad } = this.run;
-    const [from, to] = [Math.max(0, start - pad), end + 1 / source.fps + pad];
-    const pieces = source.isLong === undefined ? [] : await this.piecesOf(from, to);
-    const unsteady = pieces.find(({ timeline }) => !timeline.isSteady)?.timeline;
-    if (pieces.length > 0 && !unsteady) return cutClip(pieces, Math.min(pad, MAX_SLACK), path, context);
-    if (unsteady?.soundCodec) context.warn(`the times of ${unsteady.path} jump, so its clips have no sound`);
-    await this.encodeFrames(from, to, path);
-  }
-
-  private async piecesOf(from: number, to: number): Promise<Piece[]> {
-    const { name, source, context } = this.run;
-    const parts = source.parts ?? [{ path: name, startTime: 0 }];
-    const pieces: Piece[] = [];
-    for (const [index, { path, startTime }] of parts.entries()) {
-      const [begins, ends] = [Math.max(from, startTime), Math.min(to, parts[index + 1]?.startTime ?? Infinity)];
-      if (ends - begins < SLIVER) continue;
-      const timeline = this.timelines.get(path) ?? (await readTimeline(path, context));
-      const shift = timeline.origin - startTime;
-      pieces.push({
-        timeline,
-        from: begins + shift,
-        to: Math.min(ends + shift, index === parts.length - 1 ? timeline.end : Infinity),
-      });
+/** Cuts clips from the source's files, with their sound. Gives those that did not come out right. */
+async function cutAll(clips: Clip[], folder: string, run: OutputRun): Promise<Clip[]> {
+  const { name, source, context, pad } = run;
+  // What there is to say of a clip has been said of its source.
+  const quiet = { ...context, warn() {} };
+  const cutter = new Cutter(Math.min(pad, MAX_SLACK), folder, quiet);
+  const missed: Clip[] = [];
+  try {
+    for (const clip of clips) {
+      const check = (lead: number): Promise<boolean> => holdsEvent(clip.path, clip.from - lead, clip, source, quiet);
+      if (await cutter.cut(excerptsOf(clip, run), clip.path, check)) continue;
+      missed.push(clip);
+      if (cutter.hasSound)
+        context.warn(`${name} cannot be cut exactly, so some clips are made of its frames and have no sound`);
     }
-    this.timelines = new Map(pieces.map(({ timeline }) => [timeline.path, timeline]));
-    return pieces;
+  } finally {
+    await cutter.close();
   }
+  return missed;
+}
 
-  /** For an input that is no coded video, such as a folder of images. */
-  private async encodeFrames(from: number, to: number, path: string): Promise<void> {
-    const { context } = this.run;
-    const source = await this.run.reopen({ seconds: from }, { seconds: to });
-    const { format, fps, pixelAspect } = source;
-    const data = (this.frame ??= context.workspace.heap.allocateBytes(frameBytes(format)));
-    const spec = { format, fps, pixelAspect, kind: 'clip' } as const;
-    const writer = await openVideoWriter({ path, extension: '.mp4' }, spec, context);
+async function encodeFrames(clip: Clip, replay: Replay, run: OutputRun): Promise<void> {
+  const { format, sourceFps: fps, pixelAspect } = run.source;
+  const [{ recorded, from } = { from: 0 }] = excerptsOf(clip, run);
+  const spec = { format, fps, pixelAspect, kind: 'clip', date: { recorded, seconds: from } } as const;
+  const writer = await openVideoWriter({ path: clip.path, extension: '.mp4' }, spec, run.context);
+  try {
+    for await (const { picture, stamp } of replay.frames(clip)) await writer.write(picture, stamp);
+    await writer.finish();
+  } catch (error) {
+    await writer.abort();
+    throw error;
+  }
+}
+
+async function encodeAll(clips: Clip[], run: OutputRun): Promise<void> {
+  for (const pass of inPasses(clips)) {
+    const replay = new Replay(run.reopen, pass.at(-1)!.to, run.context);
     try {
-      for (let stamp; (stamp = await source.read(data));) await writer.write({ ...format, data }, stamp);
-      await writer.finish();
-    } catch (error) {
-      await writer.abort();
-      throw error;
+      for (const clip of pass) {
+        await encodeFrames(clip, replay, run).catch(async (error: unknown) => {
+          run.fail(clip.path, error);
+          await rm(clip.path, { force: true });
+        });
+      }
     } finally {
-      await source.close();
+      await replay.close();
     }
   }
 }
 
 export async function open({ path }: OutputFile, run: OutputRun): Promise<Sink> {
-  if (!run.source.rereadable) {
-    throw new UsageError(`clips are cut from a file or a folder, and ${run.name} is a pipe; save it to a file first`);
-  }
+  refusePipe('clips are cut', run);
   await mkdir(path);
-  const events: MotionEvent[] = [];
+  const witnesses = new WitnessList();
+  const clips: Clip[] = [];
   return {
-    writeEvent: (event) => void events.push(event),
+    write: (frame) => witnesses.add(frame),
+    writeEvent(event) {
+      const stretch = padded(event, run.source.fps, run.pad);
+      clips.push({ ...stretch, event, path: join(path, eventFile(event, 'mp4')), witnesses: witnesses.take(event) });
+    },
     async finish() {
-      const clipper = new Clipper(run);
-      for (const event of events) await clipper.write(event, join(path, `${String(event.event).padStart(4, '0')}.mp4`));
+      const isCodedVideo = run.source.isLong !== undefined;
+      await encodeAll(isCodedVideo ? await cutAll(clips, path, run) : clips, run);
     },
   };
 }

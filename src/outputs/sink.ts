@@ -35,6 +35,8 @@ export interface OutputRun {
   isScored: boolean;
   /** Seconds that are added to each end of a clip. */
   pad: number;
+  /** Notes that a file could not be made, and lets the run go on. It throws what is no such failure, as an interrupt. */
+  fail(path: string, error: unknown): void;
 }
 
 /** The module of an output. Only the videos, the objects and the events can go to standard output. */

@@ -7,7 +7,7 @@ import type { Method, Sampler, SolveJob, Summary } from '../solver/method.js';
 import { Chain, type Frame, type Stage } from '../solver/stage.js';
 import { FramePool } from './frame-pool.js';
 import { ReadAhead } from './read-ahead.js';
-import { type Reopen, takeSamples } from './sampler.js';
+import { type Reopen, SampleReader } from './sampler.js';
 
 export interface Run extends Omit<SolveJob, 'format' | 'fps' | 'expectedFrames' | 'sample'> {
   source: FrameSource;
@@ -25,7 +25,7 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
   const { source, reopen, analysis, onFrame, onEvent, ...job } = run;
   const { format, fps, expectedFrames } = source;
   const sample: Sampler = async (request, use) => {
-    const frames = await job.timed('decode', () => takeSamples(reopen!, pool, request, expectedFrames));
+    const frames = await job.timed('decode', () => samples!.take(request));
     return use(frames).finally(() => pool.release(frames));
   };
   const wanted = analysis ? { ...job.wanted, mask: true } : job.wanted;
@@ -33,6 +33,7 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
   const objects = analysis && new ObjectStage(analysis, job, fps);
   const stages: Stage<Frame, FrameResult> = objects ? new Chain(separator.stages).add(objects) : separator.stages;
   const pool = new FramePool(job.workspace.heap, format, separator.attachmentBytes);
+  const samples = reopen && new SampleReader(reopen, pool, expectedFrames);
   const input: ReadAhead = new ReadAhead(async (index) => {
     const frame = await pool.read(source, index);
     if (frame && !input.ended) separator.inspect?.(frame);
@@ -67,5 +68,6 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
     return await separator.finish();
   } finally {
     input.stop();
+    await samples?.close();
   }
 }

@@ -130,3 +130,8 @@ export function tiffBytes(pages, description = '') {
   }
   return Buffer.concat(pieces);
 }
+
+export const inMemory = (bytes) => ({
+  size: bytes.length,
+  readAt: (at, into) => (at < bytes.length ? bytes.copy(into, 0, at) : 0),
+});

@@ -10,7 +10,7 @@ import { toRatio } from '../../dist/media/ratio.js';
 import { parseImageHeader } from '../../dist/media/formats/image-header.js';
 import { TiffFile } from '../../dist/media/formats/tiff-directory.js';
 import { containerDamage } from '../../dist/media/formats/container-damage.js';
-import { colourFrames, createContext, encode, npyBytes, range, read, scratch, tiffBytes } from './helpers.js';
+import { colourFrames, createContext, encode, inMemory, npyBytes, range, read, scratch, tiffBytes } from './helpers.js';
 
 const file = scratch();
 const SETTINGS = { seed: 7, numRuns: 300 };
@@ -31,11 +31,6 @@ function expectOneLine(error) {
   if (!(error instanceof McurError)) throw error;
   expect(error.message).not.toContain('\n');
 }
-
-const asFile = (bytes) => ({
-  size: bytes.length,
-  readAt: (at, into) => (at < bytes.length ? bytes.copy(into, 0, at) : 0),
-});
 
 /** Shows no more than is asked for, as a slow pipe would. */
 function trickle(bytes) {
@@ -101,7 +96,7 @@ test.each(['png', 'jpg', 'bmp', 'ppm'])('the header of an altered .%s is read or
 
 test('the pages of an altered TIFF are counted in bounded time', () => {
   const original = tiffBytes(Array(4).fill({ width: 2, height: 2, data: new Uint8Array(4) }));
-  const pagesOf = (bytes) => new TiffFile(asFile(bytes)).pages();
+  const pagesOf = (bytes) => new TiffFile(inMemory(bytes)).pages();
   expect(pagesOf(original)).toMatchObject({ pages: { length: 4 }, whole: true });
   fc.assert(
     fc.property(altered(original), (bytes) => pagesOf(bytes).pages.length <= bytes.length),
@@ -111,7 +106,7 @@ test('the pages of an altered TIFF are counted in bounded time', () => {
 
 test.each(['avi', 'mp4', 'ts', 'ogv', 'gif'])('the length of an altered .%s is judged', (type) => {
   const original = readFileSync(encode(file(`video.${type}`), type === 'ogv' ? '-c:v libvpx' : ''));
-  const judge = (bytes) => containerDamage(asFile(bytes), type === 'ts' ? 'mpegts' : type);
+  const judge = (bytes) => containerDamage(inMemory(bytes), type === 'ts' ? 'mpegts' : type);
   expect([original, original.subarray(0, -3)].map((bytes) => judge(bytes))).toEqual([undefined, 'it is cut short']);
   fc.assert(
     fc.property(altered(original), (bytes) => /^(undefined|it is cut|frames that|some of)/.test(judge(bytes))),

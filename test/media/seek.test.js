@@ -59,6 +59,21 @@ describe('a late start', () => {
     await expect(read(file('untrimmed.mp4'), { start: { frame: 900 } })).rejects.toThrow(/none of the 400 frames/);
   });
 
+  test('counts the frames that are decoded, in a stream that starts between key frames', async () => {
+    const options = '-c:v libx265 -preset ultrafast -pix_fmt yuv420p -x265-params log-level=0:keyint=30';
+    const bytes = readFileSync(encode(file('whole.ts'), options, colourFrames(400, 64, 64)));
+    writeFileSync(file('late.ts'), bytes.subarray(188 * 40));
+    const [part, whole] = [await read(file('late.ts'), { start: { frame: 299 } }), await read(file('late.ts'))];
+    expect([part.numbers, part.times]).toEqual([whole.numbers.slice(299), whole.times.slice(299)]);
+  });
+
+  test.each(['mkv', 'nut', 'mp4', 'ts'])('in the times of a .%s adds no frames to its count', async (type) => {
+    const { input } = await read(
+      encode(file(`offset.${type}`), `${H264} -output_ts_offset 36000`, frames.slice(0, 50)),
+    );
+    expect(Math.abs(input.expectedFrames - 50)).toBeLessThan(4);
+  });
+
   test('is decoded to where times jump back', async () => {
     const half = readFileSync(encode(file('half.ts'), H264, frames.slice(0, 200)));
     writeFileSync(file('twice.ts'), Buffer.concat([half, half]));
@@ -90,7 +105,8 @@ describe('joined inputs', () => {
       [join[0], 280, 11.2],
       [join[1], 290, 11.6],
     ];
-    for (const { input } of [all, late]) expect(input.parts.map(Object.values)).toEqual(parts);
+    for (const { input } of [all, late])
+      expect(input.parts.map(({ path, firstFrame, startTime }) => [path, firstFrame, startTime])).toEqual(parts);
     expect(all.input.expectedFrames).toBe(400);
   });
 

@@ -1,40 +1,11 @@
-import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { decode, FFMPEG, listing, PASSTHROUGH, PIXELS, range, scratch } from '../cli/harness.js';
+import { decode, FFMPEG, listing, PASSTHROUGH, range, readJson, scratch, wrapFfmpeg } from '../cli/harness.js';
+import { expectVisit, H264, play } from './player.js';
 import { command, readRows, VISITS, visitsY4m, writeVisits } from './visits.js';
 
-const SAMPLE_RATE = 8000;
-
-/** What a player would show and sound, and when. */
-function play(path) {
-  const run = (flags) => spawnSync(FFMPEG, ['-copyts', '-i', path, ...flags.split(' '), '-'], { maxBuffer: 2 ** 26 });
-  const { stdout, stderr } = run(`-an ${PASSTHROUGH} passthrough -vf showinfo -pix_fmt gray -f rawvideo`);
-  const times = [...String(stderr).matchAll(/pts_time:(\S+)/g)].map(([, time]) => Number(time));
-  const hasSquare = (index) =>
-    stdout.subarray(index * PIXELS, (index + 1) * PIXELS).filter((level) => level > 200).length > 50;
-  const samples = run(`-vn -af aresample=${SAMPLE_RATE}:async=1:min_hard_comp=0.001:first_pts=0 -ac 1 -f u8`).stdout;
-  const isLoud = (sample) => Math.abs(sample - 128) > 40;
-  const tone = [samples.findIndex(isLoud), samples.findLastIndex(isLoud)].map((index) => index / SAMPLE_RATE);
-  return { times, seen: times.filter((_, index) => hasSquare(index)), tone, log: String(stderr), stdout };
-}
-
-/** The clip shows all of the visit with its padding, and the tone sounds while the square is there. */
-function expectVisit(clip, [first, last], frames, slack = 0) {
-  const { times, seen, tone, log } = clip;
-  expect(log).not.toMatch(/error|missing|corrupt/i);
-  expect(seen).toHaveLength(frames);
-  expect(times[0]).toBeCloseTo(0, 2);
-  expect(seen[0]).toBeGreaterThan(0.99);
-  expect(seen[0]).toBeLessThan(1.13 + slack);
-  expect(times.at(-1) - seen.at(-1)).toBeGreaterThan(0.87);
-  expect(times.at(-1) - seen.at(-1)).toBeLessThan(1.13 + slack);
-  expect(Math.abs(tone[0] - seen[0])).toBeLessThan(0.03);
-  expect(Math.abs(tone[1] - seen[0] - (last + 1 - first) / 25)).toBeLessThan(0.03);
-}
-
-const H264 = '-c:v libx264 -crf 12 -sc_threshold 0';
 /** Two frames of every five are missing from every other second. */
 const UNEVEN = `-vf select='not(mod(floor(n/25),2)*between(mod(n,5),1,2))' ${PASSTHROUGH} passthrough`;
 const isKept = (index) => !(Math.floor(index / 25) % 2 && [1, 2].includes(index % 5));
@@ -48,6 +19,9 @@ it.each([
   ['a.mkv', `${H264} -g 15 -bf 0 -intra-refresh 1 -c:a pcm_s16le`, false],
   ['a.mkv', `-c:v ffv1 -c:a pcm_s16le ${UNEVEN}`, false],
   ['a.avi', '-c:v mpeg4 -q:v 2 -c:a pcm_s16le', false],
+  ['a.avi', `${H264} -g 15 -c:a pcm_s16le`, false],
+  ['a.avi', '-c:v mpeg4 -q:v 2 -bf 2 -c:a pcm_s16le', false],
+  ['a.mpg', '-c:v mpeg2video -q:v 2 -bf 2 -vf noise=alls=9:allf=t -c:a mp2', false],
 ])('cuts %s (%s) with picture and sound in step', async (name, flags, isCopied) => {
   const cwd = scratch();
   writeVisits(join(cwd, name), flags);
@@ -65,25 +39,37 @@ it.each([
   }
 });
 
-it('joins an event that spans two files into one clip', async () => {
+it('joins an event that spans two files into one clip, whatever the folder is called', async () => {
   const cwd = scratch();
+  const out = "cam#1?'s";
   writeVisits(join(cwd, '1.mp4'), `${H264} -g 15 -c:a aac`, 0, 110);
   writeVisits(join(cwd, '2.mp4'), `${H264} -g 15 -c:a aac`, 110, 190);
-  expect((await command(cwd, 'separate 1.mp4 2.mp4 --join --emit clips,events --method median -o out')).status).toBe(0);
-  expect(readRows(cwd, 'out/events.csv').map(({ first, last }) => [first, last])).toEqual(VISITS);
-  expectVisit(play(join(cwd, 'out/clips/0001.mp4')), VISITS[0], 40);
-  expectVisit(play(join(cwd, 'out/clips/0002.mp4')), VISITS[1], 30, 1);
-  expect(listing(cwd, 'out/clips')).toHaveLength(2);
+  const { status, lines } = await command(
+    cwd,
+    `separate 1.mp4 2.mp4 --join --emit clips,events --method median -o ${out}`,
+  );
+  expect([status, lines]).toEqual([0, []]);
+  expect(readRows(cwd, out, 'events.csv').map(({ first, last }) => [first, last])).toEqual(VISITS);
+  expectVisit(play(join(cwd, out, 'clips/0001.mp4')), VISITS[0], 40);
+  expectVisit(play(join(cwd, out, 'clips/0002.mp4')), VISITS[1], 30, 1);
+  expect(listing(cwd, out, 'clips')).toHaveLength(2);
 });
 
-it('makes clips from the frames where times jump, and says that the sound is lost', async () => {
+it('keeps the analysis and the other clips when one clip or video fails, and does not take that run for done', async () => {
   const cwd = scratch();
-  writeVisits(join(cwd, '1.ts'), `${H264} -g 15 -c:a aac`, 0, 170);
-  writeVisits(join(cwd, '2.ts'), `${H264} -g 15 -c:a aac`, 170, 130);
-  writeFileSync(join(cwd, 'a.ts'), Buffer.concat(['1.ts', '2.ts'].map((name) => readFileSync(join(cwd, name)))));
-  const { lines } = await command(cwd, 'separate a.ts --emit clips --method median -o out');
-  expect(lines.join('\n')).toMatch(/times of a\.ts jump.*no sound/);
-  expect(play(join(cwd, 'out/clips/0002.mp4')).seen).toHaveLength(30);
+  writeFileSync(join(cwd, 'a.y4m'), visitsY4m());
+  const ffmpeg = wrapFfmpeg(cwd, 'case "$*" in *0001.mp4|*overlay.mp4) echo "[error] no luck" >&2; exit 1;; esac');
+  const line = 'separate a.y4m --emit events,clips,overlay --method median -o out --skip-done';
+  const { status, lines } = await command(cwd, `${line} --ffmpeg ${ffmpeg}`);
+  expect(status).toBe(4);
+  expect(lines).toEqual(
+    ['overlay', 'clips/0001'].map((name) => expect.stringMatching(`error: cannot write out/${name}.mp4: .*no luck`)),
+  );
+  expect(readJson(cwd, 'out/run.json')).toMatchObject({ status: 'incomplete', failures: { length: 2 } });
+  expect(readJson(cwd, 'out/run.json').outputs).not.toContain('overlay.mp4');
+  expect([readRows(cwd, 'out/events.csv').length, listing(cwd, 'out/clips')]).toEqual([2, ['0002.mp4']]);
+  expect((await command(cwd, line)).status).toBe(0);
+  expect(listing(cwd, 'out/clips')).toHaveLength(2);
 });
 
 it('makes clips of a folder from every frame, and refuses a pipe before any work', async () => {

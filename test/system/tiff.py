@@ -40,3 +40,33 @@ save("ome-channels-first", pair, ome=True, metadata={"axes": "CTYX"})
 save("ome-time-first", pair.swapaxes(0, 1), ome=True, metadata={"axes": "TCYX"})
 save("array-of-channels", pair.swapaxes(0, 1))
 save("samples-as-channels", pair.transpose(1, 2, 3, 0), planarconfig="contig")
+
+black = gray[..., None] // 2
+inks = np.concatenate([colour, black], axis=-1)
+printed = np.uint8(np.floor((255.0 - colour) * (255 - black) / 255 + 0.5))
+save("cmyk", inks, printed, photometric="separated")
+save("cmyk-planar", inks.transpose(0, 3, 1, 2), printed, photometric="separated", planarconfig="separate")
+
+# tifffile packs bits only with imagecodecs, so NumPy packs the rows and their tags are mended afterwards.
+for depth in 10, 12, 14:
+    values = np.uint16(np.round(gray / 255 * (2**depth - 1)))
+    digits = np.uint8(values[..., None] >> np.arange(depth)[::-1] & 1)
+    for order, name in ("<", "little"), (">", "big"):
+        save(f"packed-{depth}-{name}", np.packbits(digits.reshape(5, 37, -1), axis=-1), byteorder=order, metadata=None)
+        with tifffile.TiffFile(f"packed-{depth}-{name}.tif", mode="r+b") as packed:
+            for page in list(packed.pages):
+                page.tags["ImageWidth"].overwrite(50)
+                page.tags["BitsPerSample"].overwrite(depth)
+
+# As Bio-Formats and SCIFIO describe their pages. tifffile says what each must give.
+for name, stored, description, options in (
+    ("bioformats", colour, "ImageJ=\nimages=15\nchannels=3\nframes=5", {"photometric": "rgb", "planarconfig": "separate"}),
+    ("scifio", pair.swapaxes(0, 1).reshape(10, 37, 50), "SCIFIO=0.46.0\nimages=10\nchannels=2\nframes=5", {}),
+    ("ordered", pair.reshape(10, 37, 50), "ImageJ=1.54\nimages=10\nchannels=2\nframes=5\norder=tcz", {}),
+):
+    with tifffile.TiffWriter(f"{name}.tif") as writer:
+        for page in stored:
+            writer.write(page.transpose(2, 0, 1) if options else page, description=description, metadata=None, **options)
+    with tifffile.TiffFile(f"{name}.tif") as written:
+        axes, read = written.series[0].axes, written.asarray()
+    (np.moveaxis(read, 1, -1) if options else read.take(0, axes.index("C"))).tofile(f"{name}.raw")

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { listFolder, listPattern } from '../../media/sources/image-list.js';
+import { framesFolder, listFolder, listPattern } from '../../media/sources/image-list.js';
 import { parsePolygon } from '../guides/polygon.js';
 import { outputOfFile } from './emit.js';
 import { frameFolder, STANDARD_INPUT } from './naming.js';
@@ -34,7 +34,9 @@ export function realPath(path: string): string {
 /** The files that an input consists of. Undefined for a pipe or a device, whose content cannot be told. */
 function filesOf(input: string): string[] | undefined {
   if (!frameFolder(input)) return statSync(input).isFile() ? [input] : undefined;
-  const images = (existsSync(input) ? listFolder(input) : listPattern(input)).files.map(({ path }) => path);
+  const images = (existsSync(input) ? listFolder(framesFolder(input)) : listPattern(input)).files.map(
+    ({ path }) => path,
+  );
   // A run that serves as a plate may hold no image.
   return readRunRecord(input) ? [...images, join(input, RECORD_FILE)] : images;
 }
@@ -87,7 +89,7 @@ export function hasSameInput(earlier: RunRecord, run: RunIdentity): boolean {
 /** The finished run in `folder`, if it is what `run` would give and its outputs are still there. */
 export function findSameRun(folder: string, run: RunIdentity): RunRecord | undefined {
   const earlier = readRunRecord(folder);
-  if (!earlier || earlier.stopped || !run.sources.input) return undefined;
+  if (!earlier || earlier.stopped || earlier.failures || !run.sources.input) return undefined;
   // Files are compared by their fingerprints, not by how their paths were typed.
   const comparable = ({ settings, sources }: RunIdentity): string =>
     JSON.stringify(

@@ -64,12 +64,17 @@ export interface RunRecord {
   /** The version of this record's layout. */
   formatVersion: number;
   input: string;
-  /** `damaged` when only part of the input could be read. `skipped` is never stored. */
-  status: 'done' | 'damaged' | 'skipped';
+  /**
+   * `damaged` when only part of the input could be read, and `incomplete` when a picture or a clip could not be made.
+   * `skipped` is never stored.
+   */
+  status: 'done' | 'damaged' | 'incomplete' | 'skipped';
   /** The run folder. */
   out: string;
   /** The names of the run's files in that folder. A video in PNG is a folder, such as `mask`. */
   outputs: string[];
+  /** For an incomplete run, a line for each file that is missing. */
+  failures?: string[];
   frames: number;
   width: number;
   height: number;

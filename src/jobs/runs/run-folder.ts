@@ -22,8 +22,8 @@ import { entriesOf, syncEntry } from './sync.js';
 export const EVAL_FILE = 'eval.csv';
 /** Once this is in a staging folder, the run is complete, and whoever finds it finishes the move. */
 const JOURNAL_FILE = 'journal.json';
-/** A frame, a plate or a clip. */
-const NUMBERED_FILE = /^\d+\.(png|mp4)$/;
+/** A frame, a plate, a clip or a thumbnail. */
+const NUMBERED_FILE = /^\d+\.(png|mp4|jpg)$/;
 
 interface Journal {
   add: string[];
@@ -101,15 +101,19 @@ export class RunFolder {
     return stagedPath(this.claim.staging, file);
   }
 
-  /** Makes an error speak of the files that the user asked for, not of the staged ones. */
+  /** Makes a message speak of the files that the user asked for, not of the staged ones. */
+  inUsersTerms(message: string): string {
+    return message.replaceAll(this.pathOf(''), () => join(this.folder, sep));
+  }
+
   explain(error: unknown): unknown {
-    if (error instanceof McurError) error.message = error.message.replaceAll(this.pathOf(''), join(this.folder, sep));
+    if (error instanceof McurError) error.message = this.inUsersTerms(error.message);
     return error;
   }
 
   /** Puts the outputs on the disk, so that a power cut cannot leave a record beside empty files. */
-  async sync(): Promise<void> {
-    for (const path of this.run.outputs.flatMap((file) => entriesOf(this.pathOf(file)))) {
+  async sync({ outputs }: RunRecord): Promise<void> {
+    for (const path of outputs.flatMap((file) => entriesOf(this.pathOf(file)))) {
       syncEntry(path);
       // There may be many frames, and the heart must go on beating.
       await yieldToEvents();
@@ -118,7 +122,7 @@ export class RunFolder {
 
   /** Replaces the earlier run. It is synchronous, so an interrupt comes before it or after it. */
   commit(record: RunRecord): void {
-    const journal: Journal = { add: this.run.outputs, remove: this.checkReplacement() };
+    const journal: Journal = { add: record.outputs, remove: this.checkReplacement(record.outputs) };
     writeFileSync(this.pathOf(RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`);
     writeFileSync(this.pathOf(JOURNAL_FILE), JSON.stringify(journal));
     for (const file of [RECORD_FILE, JOURNAL_FILE]) syncEntry(this.pathOf(file));
@@ -136,11 +140,11 @@ export class RunFolder {
   }
 
   /** Throws if the run would destroy what it may not. Gives the earlier run's files that it does not replace. */
-  private checkReplacement(): string[] {
+  private checkReplacement(outputs = this.run.outputs): string[] {
     const { folder, run } = this;
     const earlier = readRunRecord(folder);
     const owned = earlier ? [RECORD_FILE, EVAL_FILE, ...earlier.outputs] : [];
-    const written = [RECORD_FILE, ...run.outputs];
+    const written = [RECORD_FILE, ...outputs];
     const doomed = [...new Set([...written, ...owned])].filter((file) => isPresent(join(folder, file)));
 
     const home = realPath(folder);

@@ -1,3 +1,4 @@
+import { rm } from 'node:fs/promises';
 import type { MotionEvent } from '../../analysis/results.js';
 import { ClosedPipeError, VIDEO_FORMATS, type VideoExtension } from '../../media/output.js';
 import { type OutputName, OUTPUTS } from '../../outputs/catalogue.js';
@@ -5,9 +6,22 @@ import type { FrameResult, OutputRun, Sink, Target } from '../../outputs/sink.js
 import type { Summary } from '../../solver/method.js';
 import { DEFAULT_TIMES } from '../options.js';
 import type { Output, StreamName } from '../runs/emit.js';
-import { settleAll } from '../runs/faults.js';
+import { explainWriteFailure, settleAll } from '../runs/faults.js';
 import type { Scores, Settings } from '../runs/record.js';
 import type { Session, SolveRequest } from '../session.js';
+
+/** These only show what the other outputs hold, so a run is worth keeping without them. */
+const ILLUSTRATIONS: string[] = [
+  'preview',
+  'activity',
+  'overlay',
+  'panorama',
+  'plate',
+  'plates',
+  'clips',
+  'thumbnails',
+  'reel',
+];
 
 /** The results that these outputs are made from. */
 export function neededBy(
@@ -31,6 +45,10 @@ function describeMethod({ method, transform, shape, rank }: Settings): string {
 
 /** Every output of a run, written side by side. */
 export class Outputs {
+  /** One line for each picture or clip that could not be made. */
+  readonly failures: string[] = [];
+  /** The paths of the outputs that were given up whole. */
+  readonly dropped: string[] = [];
   private readonly sinks: Sink[] = [];
   private readonly run: OutputRun;
   private readonly outlivesReader: boolean;
@@ -48,6 +66,7 @@ export class Outputs {
       method: { name: settings.method, description: describeMethod(settings) },
       isScored: settings.gt !== undefined,
       pad: 'seconds' in pad ? pad.seconds : pad.frame / (source.fps * settings.step),
+      fail: (path, error) => this.fail(path, error),
     };
   }
 
@@ -61,7 +80,8 @@ export class Outputs {
   }
 
   async add(name: OutputName, target: Target): Promise<void> {
-    this.sinks.push(await (await OUTPUTS[name].load()).open(target, this.run));
+    const sink = await (await OUTPUTS[name].load()).open(target, this.run);
+    this.sinks.push(target !== 'stdout' && ILLUSTRATIONS.includes(name) ? this.dispensable(sink, target.path) : sink);
   }
 
   write(frame: FrameResult, scores?: Scores): Promise<void> {
@@ -78,6 +98,37 @@ export class Outputs {
 
   async abort(): Promise<void> {
     await Promise.allSettled(this.sinks.map(async (sink) => sink.abort?.()));
+  }
+
+  private fail(path: string, error: unknown): void {
+    const { context } = this.run;
+    context.signal?.throwIfAborted();
+    const { message } = explainWriteFailure(error, path) as Error;
+    this.failures.push(message.includes(path) ? message : `cannot write ${path}: ${message.split('\n')[0]}`);
+  }
+
+  /** The same sink, but its first failure only ends it. */
+  private dispensable(sink: Sink, path: string): Sink {
+    const guarded =
+      <Args extends unknown[]>(work?: (...args: Args) => Promise<void> | void) =>
+      async (...args: Args): Promise<void> => {
+        try {
+          if (!this.dropped.includes(path)) await work?.apply(sink, args);
+        } catch (error) {
+          this.fail(path, error);
+          this.dropped.push(path);
+          await sink.abort?.();
+          await rm(path, { recursive: true, force: true });
+        }
+      };
+    const { write, writeEvent, savePlate, finish } = sink;
+    return {
+      ...sink,
+      write: write && guarded(write),
+      writeEvent: guarded(writeEvent),
+      savePlate: savePlate && guarded(savePlate),
+      finish: guarded(finish),
+    };
   }
 
   /** Whoever can stop a run does so when its reader has gone, and the files are then still finished. */

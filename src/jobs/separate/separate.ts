@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import type { MotionEvent } from '../../analysis/results.js';
+import { McurError } from '../../errors.js';
 import { findFfmpeg } from '../../media/ffmpeg/program.js';
 import { naturalOrder } from '../../media/sources/image-list.js';
 import { ShotList } from '../../outputs/shots.js';
@@ -57,7 +58,10 @@ export async function openScorer({ clip, source, context, plan }: Session): Prom
   return openBackgroundScorer(gt, { ...clip, reading: source }, context);
 }
 
-type Findings = Pick<RunRecord, 'frameNumbers' | 'shots' | 'unreliable' | 'events' | 'ampleMemory' | 'scores'>;
+type Findings = Pick<
+  RunRecord,
+  'outputs' | 'failures' | 'frameNumbers' | 'shots' | 'unreliable' | 'events' | 'ampleMemory' | 'scores'
+>;
 
 async function writeOutputs(session: Session, plan: FilePlan, folder?: RunFolder): Promise<Findings> {
   const numbers = new FrameNumbers();
@@ -88,7 +92,19 @@ async function writeOutputs(session: Session, plan: FilePlan, folder?: RunFolder
     await session.timed('write', () => outputs.finish(summary));
     const { shots, unreliable } = shotList;
     const { ampleMemory } = summary;
-    return { frameNumbers: numbers.toJSON(), shots, unreliable, events, ampleMemory, scores: scorer?.means() };
+    const failures = outputs.failures.map((failure) => folder!.inUsersTerms(failure));
+    const made = plan.outputs.map(({ file }) => file).filter((file) => !outputs.dropped.includes(folder!.pathOf(file)));
+    if (made.length === 0 && failures.length > 0) throw new McurError(failures[0]);
+    return {
+      outputs: made,
+      failures: failures.length > 0 ? failures : undefined,
+      frameNumbers: numbers.toJSON(),
+      shots,
+      unreliable,
+      events,
+      ampleMemory,
+      scores: scorer?.means(),
+    };
   } catch (error) {
     await outputs.abort();
     throw error;
@@ -115,7 +131,11 @@ function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFol
   return withSession(identity.input, plan, async (session) => {
     for (const flag of plan.unused) session.context.warn(`${flag} has no effect on the method ${plan.settings.method}`);
     for (const notice of idleFlags(plan)) session.context.warn(notice);
-    const { ampleMemory, scores, ...findings } = await writeOutputs(session, plan, folder);
+    const { outputs, failures, ampleMemory, scores, ...findings } = await writeOutputs(session, plan, folder);
+    if (session.framesDone === 1 && !plan.settings.plate)
+      session.context.warn(
+        `${session.name} gives a single frame, in which nothing can be seen to move; give a video, a stack or a folder of frames, or add --plate`,
+      );
     const { format, sourceSize, fps, firstFileNumber, levels, parts } = session.source;
     const ffmpeg = await session.context.ffmpegVersion();
     const seconds = { ...session.seconds, total: (performance.now() - began) / 1000 };
@@ -123,9 +143,10 @@ function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFol
     return {
       formatVersion: RECORD_FORMAT,
       input: identity.input,
-      status: session.damage ? 'damaged' : 'done',
+      status: failures ? 'incomplete' : session.damage ? 'damaged' : 'done',
       out,
-      outputs: identity.outputs,
+      outputs,
+      failures,
       frames: session.framesDone,
       width: format.width,
       height: format.height,
@@ -186,7 +207,7 @@ export async function separateFile(input: string, plan: FilePlan): Promise<RunRe
     const justDone = skipped();
     if (justDone) return justDone;
     const record = await run(identity, out, plan, folder);
-    await folder.sync();
+    await folder.sync(record);
     signal?.throwIfAborted();
     folder.commit(record);
     return record;

@@ -12,6 +12,10 @@ export interface Timeline {
   codec: string;
   /** Undefined for a silent file. */
   soundCodec?: string;
+  /** When it began, if it says. */
+  recorded?: string;
+  /** How much later its frames come out of a decoder than their sound does. */
+  lateness: number;
   /** In the file's order. */
   packets: Packet[];
   /** Whether times rise throughout, so that a place can be found by its time. */
@@ -28,24 +32,30 @@ export async function readTimeline(path: string, context: MediaContext): Promise
   const args = ['-i', `file:${path}`];
   const decoder = await openDecoder({ args, keepsTimes: true, frameLimit: 1 }, context);
   const first = await decoder.frames.next().finally(() => decoder.close());
-  const { container, stream, soundCodec, betterStream } = decoder.log;
+  const { container, stream, soundCodec, betterStream, recorded } = decoder.log;
   const packets: Packet[] = [];
   const isWhole = await listPackets(args, (packet) => packets.push(packet) > 0, context);
   const gaps = packets.slice(1).map(({ decoded }, index) => decoded - packets[index].decoded);
   const stalls = gaps.filter((gap) => gap < STALLED.seconds).length > STALLED.packets;
   const leaps = container.startsWith('mpeg') && gaps.some((gap) => gap > MAX_GAP_SECONDS);
+  // A program stream dates only some packets, and ffmpeg's guesses for the rest go wrong after a seek.
+  const isSeekable = container !== 'mpeg' && betterStream === undefined;
   const origin = first.value?.time ?? 0;
   const last = packets.reduce((latest, { shown }) => Math.max(latest, shown), origin);
   // A file that states no times of showing, as AVI, shows every frame later than its packet says.
-  const lateness = packets.every(({ shown, decoded }) => shown === decoded) ? origin - (packets[0]?.shown ?? 0) : 0;
+  const lateness = packets.every(({ shown, decoded }) => shown === decoded)
+    ? Math.max(0, origin - (packets[0]?.shown ?? 0))
+    : 0;
   return {
     path,
     origin,
-    end: last + Math.max(0, lateness) + (gaps.at(-1) ?? 0),
+    recorded,
+    lateness,
+    end: last + lateness + (gaps.at(-1) ?? 0),
     codec: stream?.codec ?? '',
     soundCodec,
     packets,
-    isSteady: !first.done && packets.length > 0 && !stalls && !leaps && betterStream === undefined,
+    isSteady: !first.done && packets.length > 0 && !stalls && !leaps && isSeekable,
     isDamaged: !isWhole,
   };
 }

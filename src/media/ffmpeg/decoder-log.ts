@@ -1,5 +1,6 @@
 import type { Matrix } from '../../frames/levels.js';
 import { MAX_SIDE } from '../faults.js';
+import { parseRecorded } from '../recorded.js';
 import type { LogLine } from './process.js';
 
 /** What ffmpeg says of the stream that it decodes. */
@@ -65,6 +66,8 @@ export class DecoderLog {
   /** The demuxer's names, such as `matroska,webm`. */
   container = '';
   seconds?: number;
+  /** When the recording began, if the file says. */
+  recorded?: string;
   /** Of the first sound stream, if there is one. */
   soundCodec?: string;
   /** Undefined until ffmpeg has chosen the stream. */
@@ -123,8 +126,12 @@ export class DecoderLog {
   private takeFacts(text: string): void {
     this.container ||= /^Input #0, (\S+), from/.exec(text)?.[1] ?? '';
     const duration = /^ {2}Duration: (\d+):(\d+):([\d.]+)/.exec(text);
-    if (duration) this.seconds = 3600 * +duration[1] + 60 * +duration[2] + +duration[3];
-    this.soundCodec ??= /^ {2,4}Stream #0:\d+\S*: Audio: (?!none)(\w+)/.exec(text)?.[1];
+    const start = Number(/^ {2}Duration: .*, start: ([\d.]+)/.exec(text)?.[1] ?? 0);
+    if (duration)
+      this.seconds = lengthOf(3600 * +duration[1] + 60 * +duration[2] + +duration[3], start, this.container);
+    this.takeDate(text, start);
+    // A stream that is listed and has no packets gets no channels.
+    this.soundCodec ??= /^ {2,4}Stream #0:\d+\S*: Audio: (?!none|.*, 0 channels)(\w+)/.exec(text)?.[1];
     const video = /^ {2,4}Stream #0:(\d+)\S*: Video: (.*)/.exec(text);
     if (video) this.descriptions.set(video[1], video[2]);
     const index = /^ {2}Stream #0:(\d+) -> #0:0/.exec(text)?.[1];
@@ -135,6 +142,21 @@ export class DecoderLog {
     if (fromDemuxer && this.container !== this.stream.codec) this.complain(fromDemuxer);
     this.onChosen();
   }
+
+  private takeDate(text: string, start: number): void {
+    const [, key, value = ''] = /^ {4,8}(creation_time|com\.apple\.quicktime\.creationdate) *: (.*)/.exec(text) ?? [];
+    // Apple's has the zone, and survives an export. Dahua's times are those of the wall clock.
+    if (key)
+      this.recorded =
+        key === 'creation_time' ? (this.recorded ?? parseRecorded(value)) : (parseRecorded(value) ?? this.recorded);
+    if (this.container === 'dhav' && start > 0)
+      this.recorded = parseRecorded(new Date(1000 * start).toISOString().slice(0, -1));
+  }
+}
+
+/** Some containers state when their last frame ends, and not how long after the first. */
+function lengthOf(duration: number, start: number, container: string): number {
+  return /matroska|nut|asf|flv|mp4/.test(container) && duration > start ? duration - start : duration;
 }
 
 function tidy(text: string): string {

@@ -143,7 +143,6 @@ export function rawFormat({ tag, width, height }: NutStream, facts: StreamFacts)
 
 /** Starts ffmpeg with this name for its option that passes every frame through, and waits for the first. */
 export async function startDecoder(input: DecoderInput, passthrough: string, context: MediaContext): Promise<Decoder> {
-  const { heap } = context.workspace;
   const { stdin = 'ignore' } = input;
   const log = new DecoderLog(!!input.seek);
   const args = [...decoderArguments(input, passthrough, context.threads), ...OUTPUT];
@@ -178,11 +177,11 @@ export async function startDecoder(input: DecoderInput, passthrough: string, con
   };
 
   async function* frames(first: NutFrame, format: RawFormat): AsyncGenerator<RawFrame> {
-    const data = frameData(reader, first.size, heap);
+    const data = frameData(reader, first.size, context);
     let frame: NutFrame | undefined = first;
     for (let index = 0; frame; index++) {
       if (frame.size !== rawBytes(format)) throw new FormatError(`ffmpeg gave frame ${index} in another size`);
-      yield { index, time: frame.seconds, format, load: data.load };
+      yield { index, time: frame.seconds, format, isDecoded: true, load: data.load };
       frame = (await data.pass()) ? await nut.nextFrame() : undefined;
     }
     await finish(data.damage() ? 'within' : 'after');

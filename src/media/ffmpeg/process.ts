@@ -50,12 +50,14 @@ export class FfmpegProcess {
     [input, output, ...side]: [input: Channel, output: Channel, ...side: 'pipe'[]],
     private readonly context: MediaContext,
     onLine: (line: LogLine) => void,
+    cwd?: string,
   ) {
     context.signal?.throwIfAborted();
     this.ffmpeg = context.ffmpeg();
     this.child = spawn(this.ffmpeg.path, ['-nostdin', '-nostats', '-loglevel', 'repeat+level+info', ...args], {
       stdio: [input, output, 'pipe', ...side],
       env: { ...process.env, AV_LOG_FORCE_NOCOLOR: '1', FFREPORT: undefined },
+      cwd,
       windowsHide: true,
       detached: context.outlastsSignals,
     });

@@ -11,6 +11,8 @@ export interface ImageHeader {
 }
 
 const PNG_SIGNATURE = '\x89PNG\r\n\x1a\n';
+/** GIF, AVI, Matroska, Y4M and NumPy. */
+const MOVING_SIGNATURES = ['GIF8', 'RIFF', '\x1aE\xdf\xa3', 'YUV4MPEG2', '\x93NUMPY'];
 
 function header(codec: string, width: number, height: number, isGray: boolean, detail: string): ImageHeader {
   return { codec, width, height, isGray, kind: `${codec} ${width}x${height} ${detail}` };
@@ -37,11 +39,19 @@ function pngChunks(bytes: Buffer): string[] {
   return names;
 }
 
-/** Whether an image is one that ffmpeg plays as a video: a GIF, an animated PNG or an animated AVIF. */
+export function isWebp(start: Buffer): boolean {
+  return /^RIFF.{4}WEBP/s.test(start.toString('latin1', 0, 12));
+}
+
+/** Whether what is named as an image is a GIF, an animated PNG or AVIF, or a video or an array after all. */
 export function isAnimation(start: Buffer): boolean {
   const text = start.toString('latin1');
-  if (text.startsWith('ftyp', 4)) return text.slice(8, start.readUInt32BE(0)).includes('avis');
-  return text.startsWith('GIF8') || (text.startsWith(PNG_SIGNATURE) && pngChunks(start).includes('acTL'));
+  const brands = text.startsWith('ftyp', 4) && text.slice(8, start.readUInt32BE(0));
+  if (brands) return brands.includes('avis') || !/avif|mif1|heic/.test(brands);
+  return (
+    MOVING_SIGNATURES.some((signature) => text.startsWith(signature)) ||
+    (text.startsWith(PNG_SIGNATURE) && pngChunks(start).includes('acTL'))
+  );
 }
 
 function pngHeader(bytes: Buffer): ImageHeader | undefined {

@@ -1,92 +1,44 @@
-// What the pages of a stack stand for, as ImageJ, OME-TIFF and tifffile describe it in the first page.
+// Finds what the pages of a stack stand for, as each program notes it in the first page or in the file's header.
+import { bytesAt } from '../byte-reader.js';
+import type { TiffDirectory, TiffFile } from './tiff-directory.js';
+import { omeAxes } from './tiff-ome.js';
+import {
+  type Axis,
+  FILM,
+  inOrder,
+  orderFrom,
+  type Plane,
+  product,
+  sizeFrom,
+  type StackAxes,
+  toSeconds,
+} from './tiff-planes.js';
 
-/** The place of a page along the axes of channel, depth and time. */
-export interface Plane {
-  page: number;
-  C: number;
-  Z: number;
-  T: number;
-}
+/** The numbers by which Micro-Manager marks the place of its index, the index, and a file of its NDTiff format. */
+const MICRO_MANAGER = { indexPlace: 54_773_648, index: 3_453_623, ndTiff: 483_729 };
+const SCIFIO_AXES: Record<string, string> = { X: '', Y: '', Channel: 'C', Z: 'Z' };
 
-export interface StackAxes {
-  /** How many pages the description promises, if it does. */
-  promised?: number;
-  /** Those of the first series, among `count` pages. */
-  planes(count: number): Plane[];
-  series?: number;
-  /** Seconds from one time point to the next. */
-  interval?: number;
-}
-
-type Axis = 'C' | 'Z' | 'T';
-type Sizes = Record<Axis, number>;
-
-const SECONDS_IN: [unit: RegExp, seconds: number][] = [
-  [/^n/, 1e-9],
-  [/^(u|µ|μ|\\u00b5|micro)/, 1e-6],
-  [/^(ms|milli)/, 1e-3],
-  [/^m/, 60],
-  [/^h/, 3600],
-  [/^d/, 86_400],
-];
-
-function toSeconds(amount: string | undefined, unit = 's'): number | undefined {
-  const seconds = Number(amount) * (SECONDS_IN.find(([name]) => name.test(unit.toLowerCase()))?.[1] ?? 1);
-  return seconds > 0 && seconds < Infinity ? seconds : undefined;
-}
-
-const sizeFrom = (text: string | undefined): number => Math.max(1, Math.floor(Number(text)) || 1);
-const product = ({ C, Z, T }: Sizes): number => C * Z * T;
-
-/** `count` planes from `first` on, where the first axis of `order` changes fastest. The last axis has no end. */
-function run(first: Plane, count: number, order: Axis[], sizes: Sizes): Plane[] {
-  const [fast, middle, slow] = order;
-  const start = first[fast] + sizes[fast] * (first[middle] + sizes[middle] * first[slow]);
-  return Array.from({ length: Math.max(0, count) }, (_, index) => {
-    const plane = { ...first, page: first.page + index };
-    plane[fast] = (start + index) % sizes[fast];
-    plane[middle] = Math.floor((start + index) / sizes[fast]) % sizes[middle];
-    plane[slow] = Math.floor((start + index) / (sizes[fast] * sizes[middle]));
-    return plane;
-  });
-}
-
-const ORIGIN: Plane = { page: 0, C: 0, Z: 0, T: 0 };
-const inOrder = (order: Axis[], sizes: Sizes) => (count: number) => run(ORIGIN, count, order, sizes);
-
-function imageJAxes(description: string): StackAxes {
+/** ImageJ's lines, which Bio-Formats and SCIFIO write too. */
+function imageJAxes(description: string, samplesPerPixel: number, pages: number): StackAxes | undefined {
+  if (!/^(ImageJ|SCIFIO)=/.test(description)) return undefined;
   const field = (key: string): string | undefined => new RegExp(`^${key}=(.*)$`, 'm').exec(description)?.[1].trim();
   const sizes = { C: sizeFrom(field('channels')), Z: sizeFrom(field('slices')), T: sizeFrom(field('frames')) };
-  const interval = toSeconds(field('finterval'), field('tunit')) ?? toSeconds(`${1 / Number(field('fps'))}`);
-  return { promised: sizeFrom(field('images')), planes: inOrder(['C', 'Z', 'T'], sizes), interval };
-}
-
-function attribute(element: string, name: string): string | undefined {
-  return new RegExp(`^[^>]*?\\s${name}=["']([^"']*)`).exec(element)?.[1];
-}
-
-function omeAxes(xml: string): StackAxes {
-  const [root, ...series] = xml.split(/<(?:\w+:)?Pixels(?=\s)/);
-  const [pixels = ''] = series;
-  const size = (axis: Axis): number => sizeFrom(attribute(pixels, `Size${axis}`));
-  // The colours of an RGB page count among the channels.
-  const colours = sizeFrom(/\sSamplesPerPixel=["'](\d+)/.exec(pixels)?.[1]);
-  const sizes = { C: Math.ceil(size('C') / colours), Z: size('Z'), T: size('T') };
-  const order = [...new Set(`${attribute(pixels, 'DimensionOrder') ?? ''}CZT`.match(/[CZT]/g))] as Axis[];
-  const ownId = /\sUUID=["']([^"']*)/.exec(root)?.[1];
-  const entries = pixels.split(/<(?:\w+:)?TiffData/).slice(1);
-  const fileOf = (entry: string): string | undefined => /<(?:\w+:)?UUID[^>]*>([^<]*)/.exec(entry)?.[1].trim();
-  // A data set may be spread over several files, which all describe the whole of it.
-  const own = entries.filter((entry) => !ownId || (fileOf(entry) ?? ownId) === ownId);
-  const planesOf = (entry: string, count: number): Plane[] => {
-    const [page, C, Z, T] = ['IFD', 'FirstC', 'FirstZ', 'FirstT'].map((name) => Number(attribute(entry, name)) || 0);
-    const stated = Number(attribute(entry, 'PlaneCount') ?? (attribute(entry, 'IFD') ? 1 : product(sizes)));
-    return run({ page, C, Z, T }, Math.min(stated, count - page), order, sizes);
-  };
+  // Bio-Formats counts the colours of an RGB page as channels.
+  const colours = sizes.C % samplesPerPixel === 0 && pages < product(sizes) ? samplesPerPixel : 1;
+  sizes.C /= colours;
+  const [names, scales, units] = ['axes', 'scales', 'units'].map((key) => field(key)?.split(',') ?? []);
+  const order = orderFrom(
+    field('order')?.replace('default', '') ?? names.map((name) => SCIFIO_AXES[name] ?? 'T').join(''),
+  );
+  const time = names.indexOf('Time');
+  const interval =
+    toSeconds(field('finterval'), field('tunit')) ??
+    toSeconds(`${1 / Number(field('fps'))}`) ??
+    (/^(null)?$/.test(units[time] ?? '') ? undefined : toSeconds(scales[time], units[time]));
   return {
-    planes: (count) => (own.length > 0 ? own : ['']).flatMap((entry) => planesOf(entry, count)),
-    series: series.length,
-    interval: toSeconds(attribute(pixels, 'TimeIncrement'), attribute(pixels, 'TimeIncrementUnit')),
+    promised: colours > 1 ? product(sizes) : sizeFrom(field('images')),
+    planes: inOrder(order, sizes),
+    interval,
   };
 }
 
@@ -104,7 +56,7 @@ function arrayAxes(description: string, samplesPerPixel: number): StackAxes | un
     [sizes.C, sizes.T] = [sizes.T, sizes.C];
     axes.reverse();
   }
-  const order = [...new Set<Axis>([...axes.reverse(), 'C', 'Z', 'T'])];
+  const order = orderFrom(axes.reverse().join(''));
   const planes = (count: number): Plane[] => {
     // Arrays that were appended to the first come after it in time.
     const later = Math.ceil(count / product(sizes));
@@ -113,8 +65,52 @@ function arrayAxes(description: string, samplesPerPixel: number): StackAxes | un
   return { promised: /"truncated": *true/.test(description) ? product(sizes) : undefined, planes };
 }
 
-export function parseStackAxes(description: string, samplesPerPixel: number): StackAxes {
-  if (description.startsWith('ImageJ=')) return imageJAxes(description);
-  if (/<(\w+:)?OME[\s>]/.test(description) && /<(\w+:)?Pixels\s/.test(description)) return omeAxes(description);
-  return arrayAxes(description, samplesPerPixel) ?? { planes: inOrder(['C', 'Z', 'T'], { C: 1, Z: 1, T: 1 }) };
+/** Zeiss has a record with the sizes, and MetaMorph an entry for each of the planes that follow its one directory. */
+function microscopeAxes(tags: TiffDirectory): StackAxes | undefined {
+  const zeiss = tags.bytes('zeissInfo');
+  if (zeiss.length >= 28) {
+    const [Z, T] = [16, 24].map((at) => Math.max(1, zeiss.readInt32LE(at)));
+    return { planes: inOrder(orderFrom(), { C: 1, Z, T }) };
+  }
+  return tags.count('metaMorphPlanes') > 0 ? { ...FILM, promised: tags.count('metaMorphPlanes') } : undefined;
+}
+
+/** Micro-Manager stores pages as they were taken, and lists each with its channel, slice, time and stage position. */
+function microManagerAxes({ file, littleEndian }: TiffFile, directories: number[]): Partial<StackAxes> | undefined {
+  const words = (at: number, count: number): number[] => {
+    const bytes = bytesAt(file, Math.min(at, file.size), 4 * count);
+    return Array.from({ length: count }, (_, index) =>
+      bytes[littleEndian ? 'readUInt32LE' : 'readUInt32BE'](4 * index),
+    );
+  };
+  const [mark, indexAt] = words(8, 2);
+  if (mark === MICRO_MANAGER.ndTiff) return { describedIn: 'NDTiff.index' };
+  const [indexMark, count] = mark === MICRO_MANAGER.indexPlace ? words(indexAt, 2) : [];
+  if (indexMark !== MICRO_MANAGER.index || indexAt + 20 * count > file.size) return undefined;
+  const pageAt = new Map(directories.map((at, page) => [at, page]));
+  const planes: (Plane & { position: number })[] = [];
+  for (let entry = 0; entry < count; entry++) {
+    const [C, Z, T, position, at] = words(indexAt + 8 + 20 * entry, 5);
+    if (pageAt.has(at)) planes.push({ page: pageAt.get(at)!, C, Z, T, position });
+    pageAt.delete(at);
+  }
+  // A recording that was broken off may have an index that ends too soon.
+  if (pageAt.size > 0) return undefined;
+  return {
+    planes: () => planes.filter(({ position }) => position === planes[0].position),
+    series: new Set(planes.map(({ position }) => position)).size,
+    describedIn: undefined,
+  };
+}
+
+/** `directories` are the places of the pages in the file that is called `fileName`. */
+export function readStackAxes(tiff: TiffFile, directories: number[], fileName: string): StackAxes {
+  const tags = tiff.directory(directories[0])!;
+  const [description, samplesPerPixel] = [tags.text('description'), tags.number('samplesPerPixel', 1)];
+  const described =
+    imageJAxes(description, samplesPerPixel, directories.length) ??
+    omeAxes(description, fileName) ??
+    arrayAxes(description, samplesPerPixel) ??
+    microscopeAxes(tags);
+  return { ...(described ?? FILM), ...microManagerAxes(tiff, directories) };
 }

@@ -7,8 +7,9 @@ export const UNCOMPRESSED = 1;
 const [LZW, PACKBITS, ZSTD] = [5, 32773, 50000];
 const DEFLATE = [8, 32946];
 /** Those that only make sense of whole pictures, and that sharp has: CCITT, JPEG and WebP. */
-const PICTURE_CODECS = [2, 3, 4, 6, 7, 50001];
+const PICTURE_CODECS = [2, 3, 4, 7, 50001];
 const NAMES: Record<number, string> = {
+  6: 'old-style JPEG',
   33003: 'JPEG 2000',
   33005: 'JPEG 2000',
   34712: 'JPEG 2000',
@@ -60,6 +61,18 @@ function asGrayTiff(blocks: Buffer[], compression: number, rowBytes: number, blo
   return Buffer.concat([head, ...blocks]);
 }
 
+/** Stands at the end of a buffer, and shows by being gone that all of the buffer has been filled. */
+const END_MARK = Buffer.from('9e3779b97f4a7c15', 'hex');
+
+/** Given room, fzstd takes no more, whatever the data asks for. It does not tell how much of the room it has used. */
+function unzstd(zstd: typeof import('fzstd'), block: Buffer, wanted: number, room: number): Buffer {
+  const bytes = Buffer.alloc(room);
+  const end = bytes.subarray(Math.max(0, wanted - END_MARK.length), wanted);
+  END_MARK.copy(end);
+  zstd.decompress(block, bytes);
+  return end.equals(END_MARK) ? Buffer.alloc(0) : bytes;
+}
+
 /** `rows` rows, end to end in a buffer of their own, from blocks that have `blockRows` each. The last may be short. */
 export async function decompress(
   blocks: Buffer[],
@@ -83,10 +96,12 @@ export async function decompress(
     }
     const zstd = compression === ZSTD ? await import('fzstd') : undefined;
     for (const [index, block] of blocks.entries()) {
-      const bytes =
-        zstd?.decompress(block) ??
-        (compression === UNCOMPRESSED ? block : inflateSync(block, { maxOutputLength: 2 * blockBytes }));
       const wanted = Math.min(blockBytes, result.length - index * blockBytes);
+      const bytes = zstd
+        ? unzstd(zstd, block, wanted, blockBytes)
+        : compression === UNCOMPRESSED
+          ? block
+          : inflateSync(block, { maxOutputLength: 2 * blockBytes });
       if (bytes.length < wanted) throw new Error('a strip is too short');
       result.set(bytes.subarray(0, wanted), index * blockBytes);
     }

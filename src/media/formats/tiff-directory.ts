@@ -25,6 +25,8 @@ export const TAGS = {
   tileLengths: 325,
   extraSamples: 338,
   sampleFormat: 339,
+  metaMorphPlanes: 33629,
+  zeissInfo: 34412,
   exifDirectory: 34665,
   timeTaken: 36867,
 };
@@ -44,6 +46,9 @@ export interface TiffDirectory {
   numbers(tag: Tag): number[];
   number(tag: Tag, otherwise: number): number;
   text(tag: Tag): string;
+  bytes(tag: Tag): Buffer;
+  /** How many values it has, of whatever type. */
+  count(tag: Tag): number;
 }
 
 export function isTiff(start: Buffer): boolean {
@@ -72,26 +77,33 @@ export class TiffFile {
     const length = count * entryBytes;
     if (count > MAX_ENTRIES || at + countBytes + length + offsetBytes > file.size) return undefined;
     const entries = bytesAt(file, at + countBytes, length + offsetBytes);
-    const values = (tag: Tag): [bytes: Buffer, size: number] => {
+    const entryOf = (tag: Tag): number => {
       let entry = 0;
       while (entry < length && this.unsigned(entries, entry, 2) !== TAGS[tag]) entry += entryBytes;
+      return entry;
+    };
+    const countOf = (entry: number): number => (entry < length ? this.unsigned(entries, entry + 4, offsetBytes) : 0);
+    const values = (tag: Tag, most = Infinity): [bytes: Buffer, size: number] => {
+      const entry = entryOf(tag);
       const size = entry < length ? VALUE_BYTES[this.unsigned(entries, entry + 2, 2)] : undefined;
       if (!size) return [Buffer.alloc(0), 1];
-      const [total, place] = [size * this.unsigned(entries, entry + 4, offsetBytes), entry + 4 + offsetBytes];
+      const [total, place] = [size * countOf(entry), entry + 4 + offsetBytes];
       // A list that fits in its entry is stored there.
       if (total <= offsetBytes) return [entries.subarray(place, place + total), size];
       const start = this.unsigned(entries, place, offsetBytes);
-      return [start + total <= file.size ? bytesAt(file, start, total) : Buffer.alloc(0), size];
+      return [start + total <= file.size ? bytesAt(file, start, Math.min(total, most * size)) : Buffer.alloc(0), size];
     };
-    const numbers = (tag: Tag): number[] => {
-      const [bytes, size] = values(tag);
+    const numbers = (tag: Tag, most?: number): number[] => {
+      const [bytes, size] = values(tag, most);
       return Array.from({ length: bytes.length / size }, (_, index) => this.unsigned(bytes, index * size, size));
     };
     return {
       next: this.unsigned(entries, length, offsetBytes),
       numbers,
-      number: (tag, otherwise) => numbers(tag)[0] ?? otherwise,
+      number: (tag, otherwise) => numbers(tag, 1)[0] ?? otherwise,
       text: (tag) => values(tag)[0].toString('utf8').split('\0')[0],
+      bytes: (tag) => values(tag)[0],
+      count: (tag) => countOf(entryOf(tag)),
     };
   }
 

@@ -7,10 +7,20 @@ import { decompress, isByteCodec, UNCOMPRESSED } from './tiff-compression.js';
 import type { TiffDirectory, TiffFile } from './tiff-directory.js';
 import { checkCoding, type Numbers, readSamples, type SampleCoding, UNSIGNED } from './tiff-samples.js';
 
-const [WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE] = [0, 1, 2, 3];
+const [WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE, CMYK, LAB] = [0, 1, 2, 3, 5, 8];
+const COLOUR_NAMES: Record<number, string> = {
+  5: 'inks',
+  6: 'YCbCr',
+  8: 'Lab',
+  9: 'ICC Lab',
+  10: 'ITU Lab',
+  32803: 'raw sensor data',
+};
 const SEPARATE_PLANES = 2;
 const ALPHA = [1, 2];
-const MAX_TILE_PIXELS = 2 ** 26;
+/** Tiles may reach beyond the picture: to four times its area, or to this many pixels. */
+const ANY_TILED_PIXELS = 2 ** 22;
+const MAX_SAMPLES = 2 ** 28;
 
 /** Some of the samples of each pixel, in rows of `rowLength` numbers, for the rectangle from (`left`, `top`). */
 interface Patch {
@@ -28,7 +38,7 @@ export class TiffPage {
   readonly format: RawFormat;
   /** How many gray channels each pixel has. */
   readonly channels: number;
-  /** False where only sharp can decode it, as for JPEG or CMYK. */
+  /** False where only sharp can decode it, as for JPEG or Lab. */
   readonly isPlain: boolean;
   /** The size of its uncompressed samples, if they lie in one piece. */
   readonly contiguousBytes?: number;
@@ -39,6 +49,7 @@ export class TiffPage {
   private readonly compression: number;
   private readonly samplesPerPixel: number;
   private readonly isTiled: boolean;
+  private readonly isInked: boolean;
   private readonly offsets: number[];
   private readonly lengths: number[];
   /** For each sample of the result, what each stored value becomes. Empty where it stays. */
@@ -62,10 +73,20 @@ export class TiffPage {
     this.lengths = tags.numbers(this.isTiled ? 'tileLengths' : 'stripLengths');
 
     const photometric = tags.number('photometric', this.samplesPerPixel < 3 ? BLACK_IS_ZERO : RGB);
-    this.isPlain = isByteCodec(this.compression) && photometric <= PALETTE && tags.number('fillOrder', 1) === 1;
-    const alphas = tags.numbers('extraSamples').filter((meaning) => ALPHA.includes(meaning)).length;
-    this.channels = photometric <= BLACK_IS_ZERO ? Math.max(1, this.samplesPerPixel - alphas) : 1;
     const isShort = kind === UNSIGNED && bits <= 16;
+    const isBytes = isByteCodec(this.compression);
+    this.isInked = photometric === CMYK && isShort && this.samplesPerPixel >= 4;
+    this.isPlain = isBytes && (photometric <= PALETTE || this.isInked) && tags.number('fillOrder', 1) === 1;
+    if (isBytes && photometric > PALETTE && !this.isInked && !(photometric === LAB && bits === 8)) {
+      const colours = `${bits}-bit ${COLOUR_NAMES[photometric] ?? `of kind ${photometric}`}`;
+      throw new FormatError(`its colours, ${colours}, are not supported; save it as gray or RGB`);
+    }
+    const alphas = tags.numbers('extraSamples').filter((meaning) => ALPHA.includes(meaning)).length;
+    // Zeiss calls two channels RGB.
+    this.channels =
+      photometric <= BLACK_IS_ZERO || (photometric === RGB && this.samplesPerPixel < 3)
+        ? Math.max(1, this.samplesPerPixel - alphas)
+        : 1;
     if (isShort && this.isPlain) this.tables = this.lookUpTables(photometric, bits);
     const isColour = this.tables.length === 3 || (photometric > BLACK_IS_ZERO && this.samplesPerPixel >= 3);
     const sample = !isShort ? 'f32' : bits <= 8 || photometric === PALETTE ? 'u8' : 'u16';
@@ -96,6 +117,13 @@ export class TiffPage {
       if (isPlanar || !patches) patches = await this.readPlane(isPlanar ? sample : 0, isPlanar, shift);
       for (const patch of patches) this.place(patch, isPlanar ? 0 : sample, into, target);
     }
+    if (!this.isInked) return;
+    // What black ink leaves of the light multiplies what each of the others leaves.
+    const light = new Uint8Array(into.length);
+    for (const patch of isPlanar ? await this.readPlane(3, true, shift) : patches!)
+      this.place(patch, isPlanar ? 0 : 3, light, 0);
+    const [samples, shares, white] = [samplesIn(this.format, into), samplesIn(this.format, light), this.tables[0][0]];
+    for (let at = 0; at < samples.length; at++) samples[at] = Math.round((samples[at] * shares[at - (at % 3)]) / white);
   }
 
   /** Fills `into` with the raw frame, from the samples that another decoder gave as they are stored. */
@@ -149,10 +177,10 @@ export class TiffPage {
       );
       return colours.every((colour) => colour.join() === colours[0].join()) ? [colours[0]] : colours;
     }
-    if (bits >= 8 && photometric !== WHITE_IS_ZERO) return [];
+    const isInverted = photometric === WHITE_IS_ZERO || photometric === CMYK;
+    if (bits >= 8 && !isInverted) return [];
     const gain = bits < 8 ? 255 / (count - 1) : 1;
-    const level = (value: number): number =>
-      Math.round(gain * (photometric === WHITE_IS_ZERO ? count - 1 - value : value));
+    const level = (value: number): number => Math.round(gain * (isInverted ? count - 1 - value : value));
     return [new Uint16Array(count).map((_, value) => level(value))];
   }
 
@@ -166,14 +194,17 @@ export class TiffPage {
     const columns = Math.ceil(width / blockWidth);
     const count = columns * Math.ceil(height / blockRows);
     const rowLength = blockWidth * stride;
-    if ((plane + 1) * count > this.offsets.length || rowLength * blockRows > 4 * MAX_TILE_PIXELS || stride < 1) {
+    const rows = isTiled ? count * blockRows : height;
+    const fits = rows * blockWidth <= Math.max(4 * width * height, ANY_TILED_PIXELS) && rows * rowLength <= MAX_SAMPLES;
+    if ((plane + 1) * count > this.offsets.length || !fits || stride < 1) {
       throw new UndecodableError('its list of strips or tiles does not fit its size; save it again');
     }
     const rowBytes = Math.ceil((rowLength * this.coding.bits) / 8);
-    const rows = isTiled ? count * blockRows : height;
     const blocks = this.offsets.slice(plane * count, (plane + 1) * count).map((at, index) => {
       const plainBytes = Math.min(blockRows, rows - index * blockRows) * rowBytes;
-      const length = compression === UNCOMPRESSED ? plainBytes : this.lengths[plane * count + index];
+      // No codec doubles a block, so a longer one is not read whole.
+      const stated = Math.min(this.lengths[plane * count + index], 2 * blockRows * rowBytes + 1024);
+      const length = compression === UNCOMPRESSED ? plainBytes : stated;
       return bytesAt(this.tiff.file, at + shift, length);
     });
     const numbers = readSamples(

@@ -1,5 +1,6 @@
-import type { Heap } from '../../kernels/heap.js';
+import { borrow, giveBack } from '../blocks.js';
 import { type ByteReader, FileReader } from '../byte-reader.js';
+import type { MediaContext } from '../context.js';
 import { CUT_SHORT } from '../faults.js';
 
 /** The bytes of each frame in a stream: loaded if they are wanted, and passed over if not. */
@@ -10,15 +11,18 @@ interface FrameData {
   damage(): string | undefined;
 }
 
-export function frameData(reader: ByteReader, bytes: number, heap: Heap): FrameData {
+export function frameData(reader: ByteReader, bytes: number, context: MediaContext): FrameData {
   let [loaded, whole] = [false, true];
-  let waste: Uint8Array | undefined;
   const load = async (into: Uint8Array): Promise<boolean> => {
     loaded = true;
     return (whole = (await reader.read(into)) === bytes);
   };
   const discard = async (): Promise<void> => {
-    if (!(reader instanceof FileReader)) return void (await load((waste ??= heap.allocateBytes(bytes))));
+    if (!(reader instanceof FileReader)) {
+      const waste = borrow(bytes, context);
+      await load(waste);
+      return giveBack(waste, context);
+    }
     reader.skip(bytes);
     whole = reader.position <= reader.size;
   };

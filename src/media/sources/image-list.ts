@@ -19,7 +19,7 @@ export interface ImageList {
   wrapsAfter?: string;
 }
 
-const IMAGE_NAME = /\.(png|jpe?g|jpe|jfif|bmp|tiff?|tf8|btf|webp|avif|gif|p[bgpn]m|tga|jp2|dpx|exr)$/i;
+const IMAGE_NAME = /\.(png|jpe?g|jpe|jfif|bmp|tiff?|tf[28]|btf|lsm|stk|webp|avif|gif|p[bgpn]m|tga|jp2|dpx|exr)$/i;
 const WILDCARD = /(%%|%\d*d|\*)/;
 const MAX_NUMBER = 2 ** 31 - 1;
 
@@ -81,6 +81,15 @@ function list(folder: string, accepts: (name: string) => boolean): ImageList {
 
 export function listFolder(folder: string): ImageList {
   return list(folder, isImageName);
+}
+
+/** The folder itself, or the `input` of a benchmark's sequence, which has beside it no image but its region. */
+export function framesFolder(folder: string): string {
+  const input = join(folder, 'input');
+  if (!statSync(input, { throwIfNoEntry: false })?.isDirectory()) return folder;
+  const hasFrames = (path: string): boolean =>
+    readdirSync(path).some((name) => isImageName(name) && !/^(\.|ROI\.)/i.test(name));
+  return !hasFrames(folder) && hasFrames(input) ? input : folder;
 }
 
 /** The files that match a name with `%d`, `%06d` or `*` in it. Gaps in the numbers do not end the list. */

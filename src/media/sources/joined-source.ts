@@ -69,8 +69,8 @@ export async function openJoined(
 
   async function* frames(): AsyncGenerator<RawFrame> {
     let next = { firstFrame: 0, startTime: 0 };
-    for (const { path, isLong } of facts) {
-      const part = { path, ...next };
+    for (const { path, isLong, recorded } of facts) {
+      const part = { path, ...next, recorded };
       // Only a coded video gains by being told the start, and it still gives its last frame if that lies beyond.
       const start = isLong === undefined ? undefined : within(selection.start, part);
       try {
@@ -97,10 +97,10 @@ export async function openJoined(
     }
   }
 
-  const [{ format, fps, pixelAspect, channels, notice }] = facts;
+  const [{ format, fps, pixelAspect, channels, notice, recorded }] = facts;
   const count = facts.every((part) => part.count) ? facts.reduce((sum, part) => sum + part.count!, 0) : undefined;
   return {
-    ...{ format, fps, pixelAspect, channels, notice, count, parts },
+    ...{ format, fps, pixelAspect, channels, notice, recorded, count, parts },
     isHdr: facts.some(({ isHdr }) => isHdr),
     isLong: isCoded ? !isShortVideo((count ?? 0) * rawBytes(format)) : undefined,
     frames: frames(),

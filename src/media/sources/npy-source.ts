@@ -1,4 +1,5 @@
 import { type RawFormat, samplesIn } from '../../frames/raw.js';
+import { borrow, giveBack } from '../blocks.js';
 import { type ByteReader, FileReader } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
 import { checkSize, FormatError } from '../faults.js';
@@ -84,7 +85,6 @@ async function* gatheredFrames(clip: Clip, file: FileReader): AsyncGenerator<Raw
 }
 
 export async function openNpy(reader: ByteReader, context: MediaContext): Promise<RawSource> {
-  const { heap } = context.workspace;
   const header = parseNpyHeader(await reader.peek(npyHeaderLength(await reader.peek(12))));
   const clip = describeClip(header);
   const { format, count, bytes } = clip;
@@ -100,13 +100,14 @@ export async function openNpy(reader: ByteReader, context: MediaContext): Promis
     return { ...source, frames: gatheredFrames(clip, reader), damage: () => undefined };
   }
 
-  const data = frameData(reader, bytes, heap);
+  const data = frameData(reader, bytes, context);
   const isRaw = ['u1', 'u2', 'f4'].includes(header.type) && header.littleEndian && clip.channels !== 4;
-  let items: Uint8Array | undefined;
   const loadItems = async (into: Uint8Array): Promise<boolean> => {
-    if (!(await data.load((items ??= heap.allocateBytes(bytes))))) return false;
-    unpack(clip, items, into);
-    return true;
+    const items = borrow(bytes, context);
+    const isWhole = await data.load(items);
+    if (isWhole) unpack(clip, items, into);
+    giveBack(items, context);
+    return isWhole;
   };
   async function* frames(): AsyncGenerator<RawFrame> {
     for (let index = 0; index < count; index++) {

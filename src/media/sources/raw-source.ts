@@ -8,6 +8,8 @@ export interface RawFrame {
   /** Seconds from the first frame. Undefined where frames come at a steady rate. */
   time?: number;
   format: RawFormat;
+  /** Whether it had to be decoded even if it is not loaded. */
+  isDecoded?: boolean;
   /** Fills a view of the workspace with the frame, and gives false if it turns out to be damaged. */
   load(into: Uint8Array): Promise<boolean>;
 }
@@ -18,6 +20,8 @@ export interface Part {
   /** The number and the time that its first frame has in the whole. */
   firstFrame: number;
   startTime: number;
+  /** When it began, as ISO 8601, if the file says. */
+  recorded?: string;
 }
 
 /** One kind of input. Selection, conversion and scaling are done for all kinds alike, in video-input.ts. */
@@ -31,8 +35,12 @@ export interface RawSource {
   /** How many frames the whole input is likely to have. */
   count?: number;
   isHdr?: boolean;
+  /** When it began, as ISO 8601, if the file says. */
+  recorded?: string;
   /** How many channels a stack has, of which one is read. */
   channels?: number;
+  /** How many files a stack is spread over, of which this is one. */
+  files?: number;
   /** A warning, which follows the input's name. */
   notice?: string;
   /** For joined inputs, those that have been reached. */

@@ -33,9 +33,10 @@ export interface Landing {
 /** The stated times of the first frames. Undefined for a video that cannot be sought in. */
 async function firstTimes(
   input: DecoderInput,
+  count: number,
   context: MediaContext,
 ): Promise<{ times: number[]; mayJump: boolean } | undefined> {
-  const decoder = await openDecoder({ args: input.args, keepsTimes: true, frameLimit: CHECKED_FRAMES }, context);
+  const decoder = await openDecoder({ args: input.args, keepsTimes: true, frameLimit: count }, context);
   try {
     const { container, stream } = decoder.log;
     if (!CONTAINERS.test(container) || !CODECS.test(stream?.codec ?? '')) return undefined;
@@ -48,27 +49,33 @@ async function firstTimes(
 }
 
 async function plan(input: DecoderInput, start: Position, context: MediaContext): Promise<Landing | undefined> {
-  const head = await firstTimes(input, context);
+  const head = await firstTimes(input, CHECKED_FRAMES, context);
   if (!head) return undefined;
   const [origin] = head.times;
   const shown: number[] = [];
   const keys: Packet[] = [];
-  let [previous, beyond, isSteady] = [NaN, 0, true];
+  let [previous, beyond, beforeKey, isSteady] = [NaN, 0, 0, true];
   const take = (packet: Packet): boolean => {
     const gap = packet.decoded - previous;
     if (gap < 0 || (head.mayJump && gap > MAX_GAP_SECONDS)) return (isSteady = false);
     previous = packet.decoded;
     if (packet.isKey) keys.push(packet);
+    if (keys.length === 0) beforeKey++;
     // What comes before the first frame was cut off by an edit, or cannot be decoded.
     if (packet.shown > origin - SAME_SECONDS) shown.push(packet.shown);
     return !hasReached(start, shown.length - 1, packet.shown - origin) || ++beyond <= MAX_REORDERING;
   };
   if (!(await listPackets(input.args, take, context)) || !isSteady) return undefined;
 
-  const times = Float64Array.from(shown).sort();
+  // Of a stream that starts between key frames, a decoder drops some frames up to and just after the first of those.
+  const decoded =
+    beforeKey > 0 ? (await firstTimes(input, beforeKey + MAX_REORDERING + CHECKED_FRAMES, context))!.times : head.times;
+  const [unchecked, checked] = [decoded.slice(0, -CHECKED_FRAMES), decoded.slice(-CHECKED_FRAMES)];
+  const listed = Float64Array.from(shown.filter((time) => time > checked[0] - SAME_SECONDS)).sort();
+  const times = Float64Array.from([...unchecked, ...listed]);
   const found = times.findIndex((time, index) => hasReached(start, index, time - origin));
   const skipped = found < 0 ? times.length - 1 : found;
-  const matches = head.times.every((time, index) => Math.abs(time - times[index]) < SAME_SECONDS);
+  const matches = checked.every((time, index) => Math.abs(time - listed[index]) < SAME_SECONDS);
   const repeats = times.some((time, index) => time - times[index - 1] < SAME_SECONDS);
   const stated = times[skipped];
   // A demuxer may land after the place that it is asked for, and an open group refers to the one before it.

@@ -12,8 +12,10 @@ import { openNameless } from '../temporary.js';
 import type { Selection } from '../selection.js';
 import { Y4M_SIGNATURE } from '../formats/y4m.js';
 import { containerDamage } from '../formats/container-damage.js';
+import { isTiff } from '../formats/tiff-directory.js';
 import { openNpy } from './npy-source.js';
 import type { RawSource } from './raw-source.js';
+import { openStack } from './tiff-source.js';
 import { openVideo } from './video-source.js';
 import { openY4m } from './y4m-source.js';
 
@@ -58,8 +60,8 @@ async function drain(reader: ByteReader, write: (bytes: Buffer) => Promise<void>
   }
 }
 
-/** Decodes a pipe from a copy on disk. */
-async function openSpooled(reader: ByteReader, selection: Selection, context: MediaContext): Promise<RawSource> {
+/** Copies the rest of a pipe to the disk. The caller closes the descriptor. */
+async function spool(reader: ByteReader): Promise<number> {
   const name = `a copy of the piped video in ${tmpdir()}`;
   const copy = await onFile('write', name, openNameless);
   let size = 0;
@@ -71,10 +73,18 @@ async function openSpooled(reader: ByteReader, selection: Selection, context: Me
   };
   try {
     await drain(reader, (bytes) => onFile('write', name, () => append(bytes)));
-    return await openVideo({ args: STDIN_AS_FILE, stdin: copy }, selection, context);
-  } finally {
+    return copy;
+  } catch (error) {
     closeSync(copy);
+    throw error;
   }
+}
+
+/** A TIFF's pages may lie in any order, so a pipe is read from a copy. */
+async function openInheritedTiff(reader: ByteReader, channel: number | undefined): Promise<RawSource> {
+  const file = reader instanceof FileReader ? reader : new FileReader(await spool(reader));
+  if (file !== reader) reader.close();
+  return openStack(`/dev/fd/${file.descriptor}`, file, channel);
 }
 
 async function decode(
@@ -89,7 +99,10 @@ async function decode(
     const unreportedDamage = (container: string): string | undefined => containerDamage(reader, container);
     return openVideo({ args, stdin, unreportedDamage }, selection, context);
   }
-  if (await hasLateIndex(reader)) return openSpooled(reader, selection, context);
+  if (await hasLateIndex(reader)) {
+    const copy = await spool(reader);
+    return openVideo({ args: STDIN_AS_FILE, stdin: copy }, selection, context).finally(() => closeSync(copy));
+  }
   const stdin = (stream: Writable): Promise<void> => drain(reader, (bytes) => send(stream, bytes));
   return openVideo({ args: ['-i', 'pipe:0'], stdin }, selection, context);
 }
@@ -101,6 +114,7 @@ export async function openStream(input: string, selection: Selection, context: M
     const start = (await reader.peek(Y4M_SIGNATURE.length)).toString('latin1', 0, Y4M_SIGNATURE.length);
     if (start === '') throw new FormatError('it is empty; give a video');
     if (start.startsWith(NPY_SIGNATURE) || /\.npy$/i.test(input)) return await openNpy(reader, context);
+    if (isTiff(Buffer.from(start, 'latin1'))) return await openInheritedTiff(reader, selection.channel);
     const y4m = start === Y4M_SIGNATURE ? await openY4m(reader, context) : undefined;
     if (y4m) return y4m;
     const video = await decode(input, reader, selection, context);

@@ -1,10 +1,12 @@
 import { openSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { RawFormat } from '../../frames/raw.js';
 import { FileReader } from '../byte-reader.js';
 import { CUT_SHORT, FormatError, UndecodableError } from '../faults.js';
-import { parseStackAxes, type Plane } from '../formats/tiff-axes.js';
+import { readStackAxes } from '../formats/tiff-axes.js';
 import { TiffFile } from '../formats/tiff-directory.js';
 import { TiffPage } from '../formats/tiff-page.js';
+import type { Plane, StackAxes } from '../formats/tiff-planes.js';
 import { PageDecoder } from './page-decoder.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 
@@ -29,14 +31,24 @@ function choosePages(planes: Plane[], channel: number | undefined): { pages: num
   return { pages, channels: isFilm ? 1 : channels.length };
 }
 
-function openStack(path: string, file: FileReader, channel: number | undefined): RawSource {
+function noticeOf({ series = 1, describedIn }: StackAxes): string | undefined {
+  if (describedIn)
+    return `does not say what its pages are, so each is read as a frame; its channels and slices are known only from ${describedIn}`;
+  return series > 1 ? `has ${series} series, and only the first is read; save each in a file of its own` : undefined;
+}
+
+function readStack(path: string, file: FileReader, channel: number | undefined): RawSource {
   const tiff = new TiffFile(file);
   const { pages: directories, whole } = tiff.pages();
   if (directories.length === 0) throw new UndecodableError(`${CUT_SHORT}; copy it again`);
   const tags = tiff.directory(directories[0].at)!;
   const first = new TiffPage(tiff, tags);
   const { format, contiguousBytes = 0 } = first;
-  const axes = parseStackAxes(tags.text('description'), tags.number('samplesPerPixel', 1));
+  const axes = readStackAxes(
+    tiff,
+    directories.map(({ at }) => at),
+    basename(path),
+  );
   const { promised = 0 } = axes;
   // Past 4 GiB, ImageJ writes one directory and all frames after it. Its other stacks look so when they are cut.
   const isOnePiece =
@@ -77,23 +89,25 @@ function openStack(path: string, file: FileReader, channel: number | undefined):
     count: pages.length,
     fps: axes.interval && 1 / axes.interval,
     channels: channels > 1 ? channels : first.channels,
-    notice:
-      (axes.series ?? 1) > 1
-        ? `has ${axes.series} series, and only the first is read; save each in a file of its own`
-        : undefined,
+    notice: noticeOf(axes),
+    files: axes.files,
     frames: frames(),
     damage: () => damage,
     close: async () => file.close(),
   };
 }
 
-/** A TIFF, with one frame a page. If it has no such channel, it gives its first. */
-export async function openTiff(path: string, channel?: number): Promise<RawSource> {
-  const file = new FileReader(openSync(path, 'r'));
+/** `path` leads to the same bytes as `file`, which is closed with the source, or at once if there is none. */
+export function openStack(path: string, file: FileReader, channel: number | undefined): RawSource {
   try {
-    return openStack(path, file, channel);
+    return readStack(path, file, channel);
   } catch (error) {
     file.close();
     throw error;
   }
+}
+
+/** A TIFF, with one frame a page. If it has no such channel, it gives its first. */
+export async function openTiff(path: string, channel?: number): Promise<RawSource> {
+  return openStack(path, new FileReader(openSync(path, 'r')), channel);
 }

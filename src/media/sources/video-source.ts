@@ -109,6 +109,7 @@ export async function openVideo(input: DecoderInput, selection: Selection, conte
     pixelAspect,
     fps,
     count,
+    recorded: log.recorded,
     notice: codingNotice(decoder),
     isLong: !isShortVideo((count ?? 0) * rawBytes(decoder.format)),
     frames: first > 0 || step > 1 ? renumbered(frames, first, step) : frames,

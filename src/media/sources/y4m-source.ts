@@ -38,7 +38,7 @@ export async function openY4m(reader: ByteReader, context: MediaContext): Promis
   const { format, ...timing } = parseY4mHeader(firstLine.trimEnd());
   if (!format) return undefined;
   reader.skip(firstLine.length);
-  const data = frameData(reader, rawBytes(format), context.workspace.heap);
+  const data = frameData(reader, rawBytes(format), context);
   let damage: string | undefined;
 
   async function* frames(format: RawFormat): AsyncGenerator<RawFrame> {

@@ -1,9 +1,11 @@
 import { McurError } from '../../errors.js';
+import { arenaOf } from '../blocks.js';
 import type { MediaContext } from '../context.js';
 import { lackOfSpace, onFile } from '../faults.js';
 import { FfmpegProcess, type LogLine, send } from '../ffmpeg/process.js';
 import { nutFrameHeader, nutHeader } from '../formats/nut-writer.js';
 import { type Ratio, toRatio } from '../ratio.js';
+import { creationTime } from '../recorded.js';
 import type { Codec } from './codecs.js';
 import { endAfterLastFrame } from './last-frame.js';
 import { createPacker, type Packing } from './packing.js';
@@ -55,7 +57,8 @@ export function encoderThreads(threads: number): number {
 /** Writes a video through ffmpeg, which starts with the first frame. */
 export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context: MediaContext): VideoWriter {
   const program = context.ffmpeg();
-  const packer = createPacker(spec.format, codec.packing, context.workspace.heap);
+  const arena = arenaOf(context);
+  const packer = createPacker(spec.format, codec.packing, context.workspace.heap, arena);
   const { width, height } = packer.format;
   if (width !== spec.format.width || height !== spec.format.height) {
     const sizes = `${spec.format.width}x${spec.format.height} to ${width}x${height}`;
@@ -87,6 +90,7 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
       ['-threads', `${encoderThreads(context.threads)}`, ...codec.options.split(' ')],
       // An edit list or a checksum would stand in the way of `endAfterLastFrame`.
       isMovie ? ['-use_editlist', '0', '-movflags', '+faststart'] : ['-write_crc32', '0'],
+      creationTime(spec.date?.recorded, spec.date?.seconds ?? 0),
       ['-f', codec.container, `file:${path}`],
     ];
     if (aborted) throw new McurError(`${path} was abandoned`);
@@ -123,6 +127,7 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
     async finish() {
       if (!ffmpeg) throw new McurError(`cannot write ${path}: there are no frames`);
       const allSent = await sending;
+      arena.release();
       ffmpeg.child.stdin?.end();
       await checkOutcome(ffmpeg, allSent);
       await onFile('write', path, () => endAfterLastFrame(path, isMovie, clock.seconds, 1 / spec.fps));
@@ -130,6 +135,7 @@ export function openEncoder(path: string, codec: Codec, spec: VideoSpec, context
     async abort() {
       aborted = true;
       await ffmpeg?.kill();
+      arena.release();
     },
   };
 }

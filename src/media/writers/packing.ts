@@ -1,6 +1,7 @@
 import { addressOf, convertFrame, planesOf } from '../../frames/convert.js';
 import { toLimitedRange } from '../../frames/levels.js';
 import { type FrameFormat, frameBytes, type Layout, type Picture } from '../../frames/picture.js';
+import type { Allocator } from '../../kernels/arena.js';
 import type { Address, Heap } from '../../kernels/heap.js';
 
 /** The form in which a file or an encoder takes its frames. */
@@ -27,7 +28,12 @@ function padFrame(from: FrameFormat, source: Address, to: FrameFormat, target: A
   kernels.copyBytes(planesOf(to, target)[1], cb, 2 * (cr - cb));
 }
 
-export function createPacker({ width, height }: FrameFormat, packing: Packing, heap: Heap): Packer {
+export function createPacker(
+  { width, height }: FrameFormat,
+  packing: Packing,
+  heap: Heap,
+  memory: Allocator = heap,
+): Packer {
   const { kernels } = heap;
   const { layout } = packing;
   const pixels = width * height;
@@ -36,7 +42,7 @@ export function createPacker({ width, height }: FrameFormat, packing: Packing, h
   const padded = format.width * format.height > pixels;
   const interleaved = packing.alpha && layout === 'rgb';
   const bytes = packing.bits ? Math.ceil(width / 8) * height : frameBytes(format) + (packing.alpha ? pixels : 0);
-  const packed = heap.allocateBytes(bytes);
+  const packed = heap.u8(memory.allocate(bytes), bytes);
   const target = packed.byteOffset;
 
   function alphaPlane(alpha?: Uint8Array): Address {

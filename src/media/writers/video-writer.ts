@@ -5,9 +5,11 @@ export interface VideoSpec {
   /** The size of the pictures, and whether they have colour. Each picture may come in any layout. */
   format: FrameFormat;
   fps: number;
-  kind: 'background' | 'foreground' | 'mask' | 'overlay' | 'clip';
+  kind: 'background' | 'foreground' | 'mask' | 'overlay' | 'clip' | 'reel';
   /** A pixel's width over its height. */
   pixelAspect?: number;
+  /** It begins so many seconds into a recording that began then. */
+  date?: { recorded?: string; seconds: number };
 }
 
 export interface VideoWriter {
