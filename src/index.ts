@@ -1,9 +1,11 @@
 // The public library. What is exported here is promised.
-export type { MotionEvent, TrackedObject } from './analysis/results.js';
+export type { AnimalsReport, MotionEvent, TrackedObject } from './analysis/results.js';
 export { McurError, UsageError } from './errors.js';
 export type { Layout, Picture } from './frames/picture.js';
 export type { EvaluateOptions, Evaluation, Footage, FrameScores, MaskScores } from './jobs/evaluate/options.js';
 export { evaluate } from './jobs/evaluate/library.js';
+export { measure } from './jobs/measure/library.js';
+export type { MeasureOptions } from './jobs/measure/options.js';
 export { separate } from './jobs/separate/library.js';
 export type { FrameOptions, SeparatedFrame, Separation, StreamOptions } from './jobs/separate/results.js';
 export { separateStream } from './jobs/separate/stream.js';

@@ -24,8 +24,8 @@ async function people(video, boxes) {
   const truth = readNumbers(boxes).map(([frame, track, x, y, width, height]) => ({
     frame: frame - 1,
     track,
-    x,
-    y,
+    x: x - 1,
+    y: y - 1,
     width,
     height,
   }));

@@ -1,82 +1,128 @@
 // With --max-objects, each of N animals has one number throughout, whichever track stands for it at the moment.
-import { pairUp } from './association.js';
-import type { Sighting, Track } from './track.js';
-import { type Pace, TUNING } from './tuning.js';
+import { type Box, gap, heightOf, hull, widthOf } from '../frames/geometry.js';
+import type { Sightings } from './contacts.js';
+import { pairUp } from './linking.js';
+import type { Subject } from './subject.js';
+import type { Sighting } from './track.js';
+import { TUNING } from './tuning.js';
 
 interface Animal {
-  number: number;
-  track: Track;
+  subject: Subject;
   last: Sighting;
-  /** The weight of its track when it was last seen, and that weight as it fades. */
-  weight: number;
-  fadingWeight: number;
+  /** All the places where it has been. */
+  range: Box;
+  /** Those of its present track, which has gone there step by step. */
+  walked: Box;
+  framesUnseen: number;
 }
 
-/** A track under the number that it is reported by. */
+/** An object under the number that it is reported by. */
 export interface Numbered {
   number: number;
-  track: Track;
+  subject: Subject;
   sighting: Sighting;
+}
+
+const pointAt = ({ x, y }: Sighting): Box => ({ left: x, top: y, right: x, bottom: y });
+const spanOf = (box: Box): number => Math.max(widthOf(box), heightOf(box));
+const hasTravelled = ({ merit }: Subject): boolean => merit.travel >= 1;
+
+/** An animal is larger than its droppings, stands out more than its reflection, and moves. */
+const bulkOf = ({ area, merit, hasBeenInside }: Subject): number =>
+  (hasBeenInside ? area : merit.area) * (1 + merit.contrast);
+const weigh = (subject: Subject): number => bulkOf(subject) * (hasTravelled(subject) ? 1 : TUNING.minor);
+
+/** The middle one of the animals that have travelled. */
+export function typicalOf(animals: Subject[]): Subject | undefined {
+  const proven = animals.filter((subject) => subject.hasBeenInside && hasTravelled(subject));
+  return proven.sort((a, b) => weigh(a) - weigh(b))[proven.length >> 1];
+}
+
+/** What is like the other animals needs no score of its own. What reaches in from outside and is larger is a hand. */
+function couldBeAnimal(subject: Subject, typical?: Subject): boolean {
+  if (!typical) return subject.merit.score > 0;
+  const share = bulkOf(subject) / bulkOf(typical);
+  if (share * TUNING.minor > 1) return subject.merit.score > 0 && subject.hasBeenInside;
+  return share >= TUNING.minor && (subject.merit.score > 0 || subject.isKnown);
+}
+
+/** The first choice for a number may have been a speck or a hand. */
+const isMistake = ({ subject }: Animal, other: Subject): boolean =>
+  weigh(subject) < TUNING.minor ** 2 * weigh(other) || (!subject.hasBeenInside && other.hasBeenInside);
+
+/** The best `count` of those that could be animals. Those that already are have the edge. */
+export function likeliest(
+  subjects: Subject[],
+  count: number,
+  isHeld: (subject: Subject) => boolean,
+  typical?: Subject,
+): Subject[] {
+  // Animals of one kind differ by less than a factor of 2.
+  const rankOf = (subject: Subject): number => weigh(subject) * (isHeld(subject) ? 2 : 1);
+  const ranked = subjects
+    .filter((subject) => isHeld(subject) || couldBeAnimal(subject, typical))
+    .sort((a, b) => Number(b.hasBeenInside) - Number(a.hasBeenInside) || rankOf(b) - rankOf(a));
+  return ranked.slice(0, count).filter((subject) => typical || isHeld(subject) || couldBeAnimal(subject, ranked[0]));
 }
 
 export class Animals {
   private readonly animals: Animal[] = [];
+  /** The widest range that an animal has shown, which in a plate of wells is a well. */
+  private widest: number;
 
+  /** `area` is that of their arena. */
   constructor(
     private readonly count: number,
-    private readonly pace: Pace,
-  ) {}
+    area: number,
+  ) {
+    // Half the way to the next animal, if they were spread evenly.
+    this.widest = Math.sqrt(area / (count - 1)) / 2;
+  }
 
-  /** Picks the animals among a frame's objects. One that is not there stays where it was, with an area of 0. */
-  choose(sightings: Map<Track, Sighting>): Numbered[] {
-    const { animals } = this;
-    const held = new Set(animals.map(({ track }) => track));
-    const claim = (track: Track): number => this.weigh(track) * (held.has(track) ? TUNING.incumbency : 1);
-    // What reaches in from beyond the picture, as a hand does, displaces no animal.
-    const intrudes = (track: Track): number => Number(track.isCropped && !held.has(track));
-    const ranked = [...sightings.keys()].sort((a, b) => intrudes(a) - intrudes(b) || claim(b) - claim(a));
-    const chosen = new Set(ranked.slice(0, this.count));
-    const newcomers = new Set([...chosen].filter((track) => !held.has(track)));
-    const vacant = animals.filter(({ track }) => !chosen.has(track));
-    const distance = (animal: Animal, track: Track): number => {
-      const { x, y } = sightings.get(track)!;
-      return this.couldBe(animal, track, sightings) ? Math.hypot(x - animal.last.x, y - animal.last.y) : Infinity;
-    };
-    for (const [animal, track] of pairUp(vacant, [...newcomers], distance)) {
-      animal.track.isAnimal = false;
-      animal.track = track;
-      newcomers.delete(track);
+  get subjects(): Subject[] {
+    return this.animals.map(({ subject }) => subject);
+  }
+
+  /** Picks the animals among all that a frame shows. One that is not there stays where it was, with an area of 0. */
+  choose(sightings: Sightings, typical?: Subject): Numbered[] {
+    const { animals, count } = this;
+    const held = new Set(this.subjects);
+    const chosen = new Set(likeliest([...sightings.keys()], count, (subject) => held.has(subject), typical));
+    const newcomers = new Set([...chosen].filter((subject) => !held.has(subject)));
+    const vacant = animals.filter(({ subject }) => !chosen.has(subject));
+    const costOf = (animal: Animal, subject: Subject): number => this.cost(animal, subject, sightings);
+    for (const [animal, subject] of pairUp(vacant, [...newcomers], costOf)) {
+      const place = pointAt(sightings.get(subject)!);
+      Object.assign(animal, { subject, walked: place }, isMistake(animal, subject) && { range: place });
+      newcomers.delete(subject);
     }
-    for (const track of newcomers) {
-      const heaviest = Math.max(0, ...animals.map(({ fadingWeight }) => fadingWeight));
-      if (animals.length === this.count || (!track.travelled && this.weigh(track) < TUNING.lightest * heaviest))
-        continue;
-      const weight = this.weigh(track);
-      animals.push({ number: animals.length + 1, track, last: sightings.get(track)!, weight, fadingWeight: weight });
+    for (const subject of newcomers) {
+      if (animals.length === count) break;
+      const last = sightings.get(subject)!;
+      animals.push({ subject, last, range: pointAt(last), walked: pointAt(last), framesUnseen: 0 });
     }
-    return animals.map((animal) => this.report(animal, sightings.get(animal.track)));
+    return animals.map((animal, index) => this.report(animal, index + 1, sightings.get(animal.subject)));
   }
 
-  /** An animal is larger than its droppings, and stands out more than its reflection. */
-  private weigh(track: Track): number {
-    const doubts = [!track.travelled, track.isCropped, track.framesCovered > this.pace.coveredFrames];
-    return track.area * (1 + track.template.contrast) * TUNING.doubt ** doubts.filter(Boolean).length;
+  /** The way from where an animal vanished, and from its range. It is Infinity if it could not have gone there. */
+  private cost(animal: Animal, subject: Subject, sightings: Sightings): number {
+    const { last, range, framesUnseen } = animal;
+    const found = sightings.get(subject)!;
+    const way = Math.hypot(found.x - last.x, found.y - last.y);
+    // A leap, and then its own length in each frame.
+    const reach = 4 * Math.max(last.along, found.along) * (TUNING.costliest + framesUnseen);
+    const couldGo = way <= reach && spanOf(hull(range, pointAt(found))) <= this.widest / TUNING.whole;
+    const isReplaced = this.animals.length === this.count && isMistake(animal, subject);
+    return couldGo || isReplaced ? way + Math.max(0, gap(range, pointAt(found))) : Infinity;
   }
 
-  /** A speck does not stand in for a hidden animal. What moves may in the end, since the first choice can be wrong. */
-  private couldBe(animal: Animal, track: Track, sightings: Map<Track, Sighting>): boolean {
-    if (sightings.has(animal.track)) return true;
-    return (
-      this.weigh(track) >= TUNING.lightest * (track.travelled ? animal.fadingWeight : TUNING.doubt * animal.weight)
-    );
-  }
-
-  private report(animal: Animal, sighting?: Sighting): Numbered {
-    const { number, track } = animal;
-    track.isAnimal = true;
-    animal.last = sighting ?? { ...animal.last, area: 0 };
-    if (sighting) animal.weight = animal.fadingWeight = this.weigh(track);
-    else animal.fadingWeight *= 1 - this.pace.forgetRate;
-    return { number, track, sighting: animal.last };
+  private report(animal: Animal, number: number, sighting?: Sighting): Numbered {
+    const { subject, last } = animal;
+    animal.last = sighting ?? { ...last, state: 'hidden', area: 0, part: undefined, movingSince: undefined };
+    animal.framesUnseen = sighting ? 0 : animal.framesUnseen + 1;
+    animal.range = hull(animal.range, pointAt(animal.last));
+    animal.walked = hull(animal.walked, pointAt(animal.last));
+    if (subject.hasBeenInside) this.widest = Math.max(this.widest, spanOf(animal.walked));
+    return { number, subject, sighting: animal.last };
   }
 }

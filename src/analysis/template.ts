@@ -1,10 +1,9 @@
 // An object's shape and colours on a coarse grid, after Senior et al., "Appearance models for occlusion handling".
-import type { Ellipse } from './blobs.js';
+import type { Ellipse } from './parts.js';
 import type { Box } from '../frames/geometry.js';
-import type { FramePixels } from './pixels.js';
+import { CHROMA_WEIGHT, type FramePixels, GRID_SIDE as SIDE } from './pixels.js';
 import { TUNING } from './tuning.js';
 
-const SIDE = TUNING.templateSide;
 const CELLS = SIDE * SIDE;
 /** The grid spans this many standard deviations each way, as a filled ellipse does. */
 const REACH = 2;
@@ -44,38 +43,24 @@ export interface Fit {
 export class Template {
   /** For each cell: its colour, and how often it has been foreground, from 0 to 1. */
   private readonly cells = new Float32Array(4 * CELLS);
-  /** How far the object's level was from that of its surroundings, when it was learned last. */
-  contrast = 0;
 
   /** Moves the share `rate` of the way to what the frame shows in `ellipse`. */
   learn(pixels: FramePixels, ellipse: Ellipse, rate: number): void {
     const { cells } = this;
     const { colour, mask, width, height } = pixels;
     const [, , alongX, alongY, acrossX, acrossY] = gridOf(ellipse);
-    let inside = 0;
-    let insideLevel = 0;
-    let outside = 0;
-    let outsideLevel = 0;
     for (let cell = 0; cell < CELLS; cell++) {
       const x = ellipse.x + ALONG[cell] * alongX + ACROSS[cell] * acrossX;
       const y = ellipse.y + ALONG[cell] * alongY + ACROSS[cell] * acrossY;
       cells[4 * cell + 3] *= 1 - rate;
-      if (x < 0 || y < 0 || x >= width || y >= height) continue;
+      if (x < 0 || y < 0 || x >= width || y >= height || mask[(y | 0) * width + (x | 0)] === 0) continue;
       pixels.read(x | 0, y | 0);
-      if (mask[(y | 0) * width + (x | 0)] === 0) {
-        outside++;
-        outsideLevel += colour[0];
-        continue;
-      }
-      inside++;
-      insideLevel += colour[0];
       cells[4 * cell + 3] += rate;
       const weight = rate / cells[4 * cell + 3];
       for (let channel = 0, at = 4 * cell; channel < 3; channel++, at++) {
         cells[at] += weight * (colour[channel] - cells[at]);
       }
     }
-    if (inside > 0 && outside > 0) this.contrast = Math.abs(insideLevel / inside - outsideLevel / outside);
   }
 
   /** Lays the template on `ellipse`. Only the foreground within `bounds` counts as such. */
@@ -85,13 +70,13 @@ export class Template {
 
   /** Lends `use` a `compare` for many places, which loads the templates once. */
   search<Result>(
-    { heap, frameAddress, maskAddress, layout, width, height }: FramePixels,
+    { heap, picture, mask, width, height }: FramePixels,
     { left, top, right, bottom }: Box,
     others: Placed[],
     use: (fitAt: (ellipse: Ellipse) => Fit) => Result,
   ): Result {
-    const { faintCell, chromaWeight, otherColour } = TUNING;
-    const [count, kind] = [1 + others.length, LAYOUTS.indexOf(layout)];
+    const { minor, otherColour } = TUNING;
+    const [count, kind] = [1 + others.length, LAYOUTS.indexOf(picture.layout)];
     return heap.scope(() => {
       const records = heap.f32(heap.temporary(4 * count * RECORD), count * RECORD);
       const out = heap.f32(heap.temporary(16), 4);
@@ -106,18 +91,18 @@ export class Template {
           records.byteOffset,
           count,
           SIDE,
-          frameAddress,
+          picture.data.byteOffset,
           kind,
-          maskAddress,
+          mask.byteOffset,
           width,
           height,
           left,
           top,
           right,
           bottom,
-          faintCell,
+          minor,
           1 / otherColour,
-          chromaWeight / otherColour,
+          CHROMA_WEIGHT / otherColour,
           out.byteOffset,
         );
         return { seen: out[0], own: out[1], match: out[2], missing: out[3] };
@@ -129,8 +114,6 @@ export class Template {
 interface Surroundings {
   bounds: Box;
   others: Placed[];
-  /** What it costs for the template to lie on background. */
-  missingWeight: number;
 }
 
 /** A turn is measured by how far it moves the object's ends. */
@@ -167,15 +150,15 @@ function climb(start: Ellipse, score: (at: Ellipse) => number, longest: number, 
 
 /** Moves `object` to where it explains the foreground best, and is near to `expected`. */
 export function locate(pixels: FramePixels, object: Placed, expected: Ellipse, surroundings: Surroundings): Ellipse {
-  const { bounds, others, missingWeight } = surroundings;
+  const { bounds, others } = surroundings;
   const radius = REACH * Math.sqrt(expected.along * expected.across);
   return object.template.search(pixels, bounds, others, (fitAt) => {
     const score = (at: Ellipse): number => {
       const { own, match, missing } = fitAt(at);
-      const turn = TUNING.turnWeight * (armOf(at) * (at.angle - expected.angle)) ** 2;
+      const turn = (2 * armOf(at) * (at.angle - expected.angle)) ** 2;
       const surprise = ((at.x - expected.x) ** 2 + (at.y - expected.y) ** 2 + turn) / radius ** 2;
-      return TUNING.ownWeight * own + match - missingWeight * missing - TUNING.surpriseWeight * surprise;
+      return match + TUNING.shapeWeight * (own - missing) - TUNING.surpriseWeight * surprise;
     };
-    return climb(object.ellipse, score, TUNING.longestStep * radius, TUNING.shortestStep * radius);
+    return climb(object.ellipse, score, (3 * radius) / SIDE, radius / (2 * SIDE));
   });
 }

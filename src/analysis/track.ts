@@ -1,42 +1,38 @@
-import { type Blob, type Ellipse, ellipseOf } from './blobs.js';
-import {
-  type Box,
-  heightOf,
-  intersection,
-  type Point,
-  projectPoint,
-  projectBox,
-  shiftOf,
-  widthOf,
-} from '../frames/geometry.js';
-import { type Pose } from '../frames/pose.js';
+import { type Box, intersection, type Point, projectPoint } from '../frames/geometry.js';
+import type { Pose } from '../frames/pose.js';
+import type { FrameStamp } from '../frames/source.js';
+import { type Ellipse, ellipseOf, type Part } from './parts.js';
 import type { FramePixels } from './pixels.js';
+import type { ObjectState } from './results.js';
+import type { Subject } from './subject.js';
 import { Template } from './template.js';
-import { type Pace, TUNING } from './tuning.js';
+import { JITTER, type Pace, TUNING } from './tuning.js';
 
 /** Where an object is in one frame. */
-export interface Sighting extends Box, Point {
+export interface Sighting extends Box, Point, Pick<Ellipse, 'angle' | 'along'> {
+  state: ObjectState;
   area: number;
+  /** What shows it, perhaps among others. Undefined while it is hidden. */
+  part?: Part;
+  /** Undefined while it rests. */
+  movingSince?: FrameStamp;
 }
 
 const EDGES = ['left', 'top', 'right', 'bottom'] as const;
 
-/** One object through time: where it is, how it moves and what it looks like. */
-export class Track {
+/** One object through time: where it is, how it moves and what shape it has. */
+export class Track implements Ellipse {
   x: number;
   y: number;
   angle: number;
-  along: number;
-  across: number;
-  /** Its usual area. */
-  area: number;
+  along = 0;
+  across = 0;
+  /** Its usual area and colours. */
+  area = 0;
+  readonly colours = [0, 0, 0, 0, 0, 0];
   readonly template = new Template();
   /** Pixels a frame. */
-  readonly velocity = { x: 0, y: 0 };
-  /** In the frame at hand. Undefined while it is hidden. */
-  sighting?: Sighting;
-  /** Frames in which it was found where it was expected. A doubtful leap takes half away, and at 0 the track ends. */
-  hits = 1;
+  velocity = { x: 0, y: 0 };
   /** Frames in which it was seen apart from others. */
   framesAlone = 1;
   /** Frames since it was last seen, and since it last had pixels of its own. */
@@ -44,44 +40,22 @@ export class Track {
   framesCovered = 0;
   /** Frames for which it has lain in pieces that could be objects. */
   framesApart = 0;
-  /** It has lasted long enough to be believed. */
-  confirmed = false;
-  hasEnded = false;
-  /** It is no mere speck either, and so is reported. */
-  isObject = false;
-  /** It has travelled step by step, and not only by leaps. */
-  walked = false;
-  /** It has left the place where it appeared. */
-  travelled = false;
-  /** It reaches past the edge of the picture. */
-  isCropped: boolean;
-  /** It stands for one of the animals of --max-objects, so it is no fragment, however long it is covered. */
-  isAnimal = false;
   /** Its usual box, from the centroid. */
   private readonly extent: Box = { left: 0, top: 0, right: 0, bottom: 0 };
-  /** Its box when it appeared, and after its last leap. */
-  private origin: Box;
-  private landing: Box;
   private wasWhole = true;
-  /** While some of it is missing: what was left when that last changed, and the frames since it began. */
-  private loss?: { blob: Blob; frames: number };
 
   constructor(
-    blob: Blob,
-    pixels: FramePixels,
+    public subject: Subject,
+    part: Part,
+    private readonly pixels: FramePixels,
     private readonly pace: Pace,
   ) {
-    ({ x: this.x, y: this.y, angle: this.angle, along: this.along, across: this.across } = ellipseOf(blob));
-    this.area = blob.area;
-    this.origin = this.landing = blob;
-    this.sighting = blob;
-    this.isCropped = pixels.touchesEdge(blob);
-    this.learn(pixels, blob, 1);
+    ({ x: this.x, y: this.y, angle: this.angle } = ellipseOf(part));
+    this.learn(part, 1);
   }
 
   get box(): Box {
-    const { x, y, extent } = this;
-    return { left: x + extent.left, top: y + extent.top, right: x + extent.right, bottom: y + extent.bottom };
+    return this.boxAt(this);
   }
 
   get ellipse(): Ellipse {
@@ -94,97 +68,75 @@ export class Track {
     return Math.sqrt(this.area);
   }
 
+  get isSettled(): boolean {
+    return this.framesAlone > this.pace.stride;
+  }
+
+  /** The standard deviation of its expected place, in pixels. */
+  get spread(): number {
+    const seconds = Math.min(TUNING.memorySeconds, (2 + this.framesHidden) / this.pace.fps);
+    const step =
+      this.framesAlone === 1 ? TUNING.firstStep * this.pixels.side : Math.hypot(this.velocity.x, this.velocity.y);
+    return TUNING.wander * 4 * Math.max(this.along, this.across) * Math.sqrt(seconds) + (step + JITTER) / 2;
+  }
+
+  /** The one cost of taking `part` for this object, in nats: by its motion, its size and its colours. */
+  cost(part: Part, spread = this.spread): number {
+    const motion = ((part.x - this.x) ** 2 + (part.y - this.y) ** 2) / (2 * spread * spread);
+    if (motion > TUNING.costliest) return motion;
+    const size = (Math.log((part.area + JITTER ** 2) / (this.area + JITTER ** 2)) / TUNING.growth) ** 2 / 2;
+    const turn = Math.abs(ellipseOf(part, this.angle).angle - this.angle);
+    const unlike = this.pixels.coloursOf(part).reduce((sum, level, at) => sum + Math.abs(level - this.colours[at]), 0);
+    return motion + size + turn + unlike / TUNING.otherColour;
+  }
+
+  boxAt({ x, y }: Point): Box {
+    const { extent } = this;
+    return { left: x + extent.left, top: y + extent.top, right: x + extent.right, bottom: y + extent.bottom };
+  }
+
   /** Steps to the next frame. `cameraMotion` takes the last frame's pixels to that frame's. */
   predict(cameraMotion?: Pose): void {
     this.x += this.velocity.x;
     this.y += this.velocity.y;
-    this.sighting = undefined;
     if (!cameraMotion) return;
     const [here, beside] = [this, { x: this.x + 1, y: this.y }].map((point) => projectPoint(cameraMotion, point));
     ({ x: this.x, y: this.y } = here);
     this.rescale(Math.hypot(beside.x - here.x, beside.y - here.y));
-    this.origin = projectBox(cameraMotion, this.origin);
-    this.landing = projectBox(cameraMotion, this.landing);
+    this.subject.merit.follow(cameraMotion);
   }
 
-  /** All of it is in view, and apart from others. */
-  seeWhole(pixels: FramePixels, blob: Blob): void {
-    const { pace } = this;
-    this.isCropped = pixels.touchesEdge(blob);
-    // A centroid also moves when more of the object comes into view.
-    const steady = this.wasWhole && this.framesHidden === 0;
-    this.moveTo(
-      ellipseOf(blob, this.angle),
-      Math.max(steady ? pace.velocityRate : pace.doubtfulRate, 1 / this.framesAlone),
-    );
-    this.framesAlone++;
-    if (blob.area >= TUNING.soundShare * this.area) this.loss = undefined;
-    this.learn(pixels, blob, Math.max(this.isCropped ? TUNING.fastestRate : pace.shapeRate, 1 / this.framesAlone));
-    this.wasWhole = true;
+  /** It is apart from others, and `part` is all that shows of it. */
+  seeAlone(part: Part): Sighting {
+    const { pace, pixels } = this;
+    const isCropped = pixels.touchesEdge(part);
     this.framesCovered = 0;
-    this.record(blob);
-    this.measureTravel(blob, pixels);
+    if (part.area < TUNING.whole * this.area && this.isSettled && !isCropped && !this.subject.isAnimal) {
+      const sighting = this.seeAt(this.placeBehind(part), part, 'seen');
+      // A loss that lasts is its own.
+      this.learnShape(part, 1 / pace.memory);
+      return sighting;
+    }
+    // A centroid also moves when more of the object comes into view.
+    const frames = this.wasWhole && this.framesHidden === 0 ? pace.stride : pace.memory;
+    const ellipse = ellipseOf(part, this.angle);
+    this.moveTo(ellipse, 1 / Math.min(frames, this.framesAlone++));
+    this.learn(part, 1 / Math.min(isCropped ? 2 : pace.stride, this.framesAlone));
+    this.wasWhole = true;
+    return sightingOf(part, ellipse, part, 'seen');
   }
 
-  /** It shares the foreground within `bounds` with others. */
-  seeAmongOthers(place: Ellipse, area: number, bounds: Box): void {
-    this.loss = undefined;
-    this.seePart(place, area, bounds);
-  }
-
-  /** Some of it is hidden, so it is not learned from. It lies within `bounds`. */
-  seePart(place: Ellipse, area: number, bounds: Box): void {
-    this.moveTo(place, this.pace.doubtfulRate);
+  /** Its place is inferred, so it is not learned from. */
+  seeAt(place: Ellipse, part: Part, state: ObjectState): Sighting {
+    this.moveTo(place, 1 / (this.subject.isAnimal ? this.pace.stride : this.pace.memory));
     this.wasWhole = false;
-    this.record({ ...intersection(this.box, bounds), x: this.x, y: this.y, area });
+    return sightingOf(state === 'touching' ? intersection(this.box, part) : this.box, place, part, state);
   }
 
-  /** An edge at which something hides it stays put, so a loss that it carries along, or that lasts, is its own. */
-  hasShrunkTo(blob: Blob): boolean {
-    const isAtRest = Math.hypot(this.velocity.x, this.velocity.y) < this.pace.restingSpeed * this.size;
-    // What stands still has not gone behind anything.
-    if (!this.loss && isAtRest) return true;
-    const loss = (this.loss ??= { blob, frames: 0 });
-    if (Math.abs(Math.log(blob.area / loss.blob.area)) > TUNING.steadyArea) loss.blob = blob;
-    const [across, down] = shiftOf(loss.blob, blob);
-    const isCarried = Math.max(across / widthOf(this.box), down / heightOf(this.box)) >= TUNING.carried;
-    return (isCarried && blob.area >= TUNING.carriedShare * this.area) || ++loss.frames > this.pace.lossFrames;
-  }
-
-  /** Where it is if `part` is all that shows: along each axis, the edge that is nearer to its expected place is real. */
-  placeBehind(part: Box): Ellipse {
-    const { box } = this;
-    const nearer = (a: number, b: number): number => (Math.abs(a) < Math.abs(b) ? a : b);
-    const x = this.x + nearer(part.left - box.left, part.right - box.right);
-    return { ...this.ellipse, x, y: this.y + nearer(part.top - box.top, part.bottom - box.bottom) };
-  }
-
-  /** It turned up away from where it was expected. Unless that `isUsual`, it may as well be another raindrop. */
-  leapTo(blob: Blob, isUsual: boolean): void {
-    const { velocity } = this;
-    // For a newcomer, one step is all that there is to go by. The next frame will tell whether it was one.
-    velocity.x = this.confirmed ? 0 : blob.x - this.x + velocity.x;
-    velocity.y = this.confirmed ? 0 : blob.y - this.y + velocity.y;
-    ({ x: this.x, y: this.y } = blob);
-    this.landing = blob;
-    if (!isUsual) this.hits = this.confirmed ? (this.hits - 3) / 2 : -TUNING.leapProof;
-  }
-
-  /** A track for a part of this one, which is as well known as the whole was. */
-  giveOff(pixels: FramePixels, blob: Blob): Track {
-    const { confirmed, framesAlone, velocity } = this;
-    return Object.assign(new Track(blob, pixels, this.pace), { confirmed, framesAlone, velocity: { ...velocity } });
-  }
-
-  keepOnly(pixels: FramePixels, blob: Blob): void {
-    ({ x: this.x, y: this.y, angle: this.angle } = ellipseOf(blob));
-    this.framesApart = 0;
-    this.learn(pixels, blob, 1);
-    this.seeWhole(pixels, blob);
-  }
-
-  miss(): void {
-    this.framesHidden++;
+  /** Makes it as large as `part`, and puts it there. */
+  become(part: Part): void {
+    ({ x: this.x, y: this.y, angle: this.angle } = ellipseOf(part));
+    this.learn(part, 1);
   }
 
   rescale(factor: number): void {
@@ -194,46 +146,51 @@ export class Track {
     for (const edge of EDGES) this.extent[edge] *= factor;
   }
 
-  learn(pixels: FramePixels, blob: Blob, rate: number): void {
+  /** Where it is if `part` is all that shows: along each axis, the edge that is nearer to its expected place is real. */
+  private placeBehind(part: Box): Ellipse {
+    const { box } = this;
+    const nearer = (a: number, b: number): number => (Math.abs(a) < Math.abs(b) ? a : b);
+    const x = this.x + nearer(part.left - box.left, part.right - box.right);
+    return { ...this.ellipse, x, y: this.y + nearer(part.top - box.top, part.bottom - box.bottom) };
+  }
+
+  private learn(part: Part, rate: number): void {
+    const { colours, pixels } = this;
+    this.template.learn(pixels, ellipseOf(part, this.angle), rate);
+    pixels.coloursOf(part).forEach((level, at) => (colours[at] += rate * (level - colours[at])));
+    this.learnShape(part, rate);
+  }
+
+  private learnShape(part: Part, rate: number): void {
     const { extent } = this;
-    const ellipse = ellipseOf(blob, this.angle);
-    this.template.learn(pixels, ellipse, rate);
-    this.area += rate * (blob.area - this.area);
-    this.along += rate * (ellipse.along - this.along);
-    this.across += rate * (ellipse.across - this.across);
-    extent.left += rate * (blob.left - blob.x - extent.left);
-    extent.right += rate * (blob.right - blob.x - extent.right);
-    extent.top += rate * (blob.top - blob.y - extent.top);
-    extent.bottom += rate * (blob.bottom - blob.y - extent.bottom);
+    const { along, across } = ellipseOf(part, this.angle);
+    this.area += rate * (part.area - this.area);
+    this.along += rate * (along - this.along);
+    this.across += rate * (across - this.across);
+    extent.left += rate * (part.left - part.x - extent.left);
+    extent.right += rate * (part.right - part.x - extent.right);
+    extent.top += rate * (part.top - part.y - extent.top);
+    extent.bottom += rate * (part.bottom - part.y - extent.bottom);
   }
 
   private moveTo({ x, y, angle }: Ellipse, rate: number): void {
     const gain = rate / (1 + rate * this.framesHidden);
-    this.velocity.x += gain * (x - this.x);
-    this.velocity.y += gain * (y - this.y);
+    const [right, down] = [this.velocity.x + gain * (x - this.x), this.velocity.y + gain * (y - this.y)];
     // What moves head first takes its velocity round with it as it turns.
-    const { x: right, y: down } = this.velocity;
     const ahead = (right * Math.cos(angle) + down * Math.sin(angle)) ** 2 / (right ** 2 + down ** 2 || 1);
-    const turn = ahead * (angle - this.angle);
-    this.velocity.x = right * Math.cos(turn) - down * Math.sin(turn);
-    this.velocity.y = right * Math.sin(turn) + down * Math.cos(turn);
-    [this.x, this.y, this.angle] = [x, y, angle];
+    const [cos, sin] = [Math.cos(ahead * (angle - this.angle)), Math.sin(ahead * (angle - this.angle))];
+    this.velocity = { x: right * cos - down * sin, y: right * sin + down * cos };
+    [this.x, this.y, this.angle, this.framesHidden] = [x, y, angle, 0];
   }
+}
 
-  private record(sighting: Sighting): void {
-    this.sighting = sighting;
-    this.framesHidden = 0;
-    this.confirmed ||= ++this.hits >= this.pace.confirmFrames;
-  }
-
-  private measureTravel(blob: Blob, pixels: FramePixels): void {
-    const side = Math.sqrt(pixels.width * pixels.height);
-    const isFar = (from: Box, least: number): boolean => {
-      const [across, down] = shiftOf(pixels.beyondEdge(from, blob), blob);
-      const own = Math.max(across / widthOf(blob), down / heightOf(blob));
-      return own >= TUNING.travel && Math.hypot(across, down) >= least * side;
-    };
-    this.travelled ||= isFar(this.origin, TUNING.leastTravel);
-    this.walked ||= isFar(this.landing, TUNING.leastWalk);
-  }
+export function sightingOf(
+  { left, top, right, bottom }: Box,
+  place: Ellipse,
+  part: Part,
+  state: ObjectState,
+): Sighting {
+  const { x, y, along, across } = place;
+  const angle = along >= across ? place.angle : place.angle + Math.PI / 2;
+  return { left, top, right, bottom, x, y, angle, along: Math.max(along, across), state, area: part.area, part };
 }

@@ -1,5 +1,6 @@
 // What `separate` and `events` share: their flags, and the loop over their inputs.
 import type { Command } from 'commander';
+import type { AnimalsReport } from '../analysis/results.js';
 import { UsageError } from '../errors.js';
 import { DEFAULTS, type SeparateOptions, type Unchecked } from '../jobs/options.js';
 import { isVideo, STREAM_NAMES } from '../jobs/runs/emit.js';
@@ -90,6 +91,7 @@ export async function separateAll(given: string[], flags: Flags, report?: Report
   const stop = plan.settings.live && finishOnSignal(() => hasBegun);
 
   const statuses: string[] = [];
+  const finished: Pick<RunRecord, 'input' | 'out' | 'outputs'>[] = [];
   for (const [index, input] of selected.entries()) {
     if (stop?.aborted) break;
     const label = selected.length > 1 ? `[${index + 1}/${selected.length}] ${input}` : input;
@@ -104,6 +106,7 @@ export async function separateAll(given: string[], flags: Flags, report?: Report
       const running = separateFile(input, { ...plan, stop, onProgress, onEvent: listener?.onEvent });
       const record = await running.finally(display.stop);
       statuses.push(record.status);
+      finished.push({ input, out: record.out, outputs: record.outputs });
       listener?.conclude(record);
       for (const failure of record.failures ?? []) sayError(failure);
       if (stdout === undefined) print(json ? JSON.stringify(record) : oneLine(summarise(record)));
@@ -117,6 +120,11 @@ export async function separateAll(given: string[], flags: Flags, report?: Report
       statuses.push('failed');
     }
   }
+  if (inputs.length > 1 && plan.outputs.some(({ name }) => name === 'summary')) {
+    const { writeBatchTable } = await import('../jobs/measure/batch-table.js');
+    const table = await writeBatchTable(finished, shard === undefined ? '' : `-${parseInt(shard)}`);
+    if (table && !json) print(oneLine(`${table}: the summaries of all inputs`));
+  }
   const failures = statuses.filter((status) => status === 'failed').length;
   if (failures > 0 && !quiet) say(`${failures} of ${selected.length} inputs failed`);
   process.exitCode = EXIT[WORST_FIRST.find((status) => statuses.includes(status)) ?? 'done'];
@@ -127,12 +135,20 @@ function naming(input: string, error: unknown): unknown {
   return messageOf(error).includes(input) ? error : new Error(`${input}: ${messageOf(error)}`, { cause: error });
 }
 
-function summarise({ input, status, out, frames, width, height, seconds, scores, events }: RunRecord): string {
+function describeAnimals({ expected, found, contacts, tracks }: AnimalsReport): string {
+  const shares = tracks.map(({ seen }) => Math.floor(100 * seen));
+  const range = [...new Set([Math.min(...shares), Math.max(...shares)])].join(' to ');
+  const seen = found > 0 ? `, seen in ${range}% of frames` : '';
+  const met = expected > 1 ? `, ${contacts} ${contacts === 1 ? 'contact' : 'contacts'}` : '';
+  return `${found} of ${expected} ${expected === 1 ? 'animal' : 'animals'}${seen}${met}`;
+}
+
+function summarise({ input, status, out, frames, width, height, seconds, scores, events, animals }: RunRecord): string {
   if (status === 'skipped') return `${out}: skipped, since ${input} is already done`;
   const size = `${frames} ${frames === 1 ? 'frame' : 'frames'} of ${width}x${height}`;
   const quality = scores
     ? `; AGE ${scores.age.toFixed(3)}, pEPs ${scores.peps.toFixed(4)}, PSNR ${scores.psnr.toFixed(2)} dB`
     : '';
   const found = events ? `; ${events.length} ${events.length === 1 ? 'event' : 'events'}` : '';
-  return `${out || input}: ${size} in ${seconds.total.toFixed(1)} s${quality}${found}`;
+  return `${out || input}: ${size} in ${seconds.total.toFixed(1)} s${quality}${found}${animals ? `; ${describeAnimals(animals)}` : ''}`;
 }

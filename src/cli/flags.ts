@@ -4,6 +4,8 @@ import { DEFAULT_TIMES, DEFAULTS } from '../jobs/options.js';
 import { DEFAULT_FPS } from '../media/selection.js';
 import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
 
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
 /** Such as "mcur 5, rcur 2". */
 function byMethod(pick: (defaults: MethodRow['defaults']) => string | number | undefined): string {
   const entries = METHOD_NAMES.map((name) => [name, pick(METHODS[name].defaults)]);
@@ -24,11 +26,13 @@ export function addMethodFlags(command: Command): Command {
     .optionsGroup('Scene and mask:')
     .option('--threshold <x>', `multiplies the automatic mask threshold (default: ${DEFAULTS.threshold})`)
     .option('--min-area <pixels>', 'the smallest object kept (default: chosen by the method)')
+    .option('--max-area <pixels>', 'anything larger is no object')
     .option(
       '--roi <region>',
       'nothing outside is foreground: a painted image, X,Y,W,H, or a polygon X1,Y1,X2,Y2,...; may be repeated',
-      (region: string, earlier: string[] = []) => [...earlier, region],
+      repeated,
     )
+    .option('--exclude <region>', 'nothing inside is foreground; may be repeated', repeated)
     .option('--plate <path>', 'use this empty scene in place of an estimate: an image, a video, a run or a model')
     .option(
       '--absorb <time|never>',
@@ -37,14 +41,39 @@ export function addMethodFlags(command: Command): Command {
     .option('--camera <kind>', `auto, fixed or moving (default: ${DEFAULTS.camera})`);
 }
 
-export function addEventFlags(command: Command): Command {
-  const { minEvent, eventGap, pad } = DEFAULT_TIMES;
+export function addTimingFlags(command: Command): Command {
+  const { minEvent, eventGap } = DEFAULT_TIMES;
   return command
-    .optionsGroup('Objects and events:')
-    .option('--min-event <time>', `the least that an object must last to make an event (default: ${minEvent.seconds}s)`)
+    .option(
+      '--min-event <time>',
+      `the least that an object must move for to make an event (default: ${minEvent.seconds}s)`,
+    )
     .option('--event-gap <time>', `a shorter pause does not end an event (default: ${eventGap.seconds}s)`)
-    .option('--pad <time>', `added to each end of a clip (default: ${pad.seconds}s)`)
-    .option('--max-objects <n>', 'the scene holds n animals: tracks are numbered 1 to n throughout');
+    .option(
+      '--details',
+      'append state, arena, angle and length to objects.csv, and score, peak and more to events.csv',
+    );
+}
+
+export function addMeasureFlags(command: Command): Command {
+  return command
+    .optionsGroup('Measuring:')
+    .option('--zone <name=region>', 'a zone of the summary, as for --roi; may be repeated', repeated)
+    .option('--line <name=x1,y1,x2,y2>', 'a counting line for crossings; may be repeated', repeated)
+    .option('--pixel-size <length>', "of a source pixel, such as 0.4mm; the summary's lengths are then in that unit")
+    .option('--bin <time>', 'a row of the summary for each such stretch')
+    .option('--regions <file>', 'JSON with roi, exclude, zones, lines, arenas and pixelSize');
+}
+
+export function addEventFlags(command: Command): Command {
+  addTimingFlags(command.optionsGroup('Objects and events:'))
+    .option('--pad <time>', `added to each end of a clip (default: ${DEFAULT_TIMES.pad.seconds}s)`)
+    .option('--max-objects <n>', 'the scene, or each arena, holds n animals, which keep their numbers throughout')
+    .option(
+      '--arenas <CxR|image|auto>',
+      "closed arenas: a grid over the region's box, each painted patch, or found by mcur",
+    );
+  return addMeasureFlags(command);
 }
 
 export function addInputFlags(command: Command): Command {

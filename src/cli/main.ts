@@ -7,6 +7,7 @@ import { addEvalCommand } from './eval.js';
 import { addEventsCommand } from './events.js';
 import { calmCompiler } from './compiler.js';
 import { EXIT, runAndExit } from './exit.js';
+import { addMeasureCommand } from './measure.js';
 import { addRenderCommand } from './render.js';
 import { addSeparateCommand } from './separate.js';
 
@@ -18,6 +19,7 @@ const program = new Command('mcur')
 
 addSeparateCommand(program);
 addEventsCommand(program);
+addMeasureCommand(program);
 addEvalCommand(program);
 addCompareCommand(program);
 addRenderCommand(program);

@@ -9,10 +9,13 @@ const HELP_AFTER = `
 More outputs for --emit:
   objects      objects.csv: each object in each frame, with its track
   objects.txt  the same in MOTChallenge's form
-  events       events.csv: when there were objects
+  events       events.csv: when objects moved
   clips        clips/0001.mp4, ...: each event cut from the input, with sound
   overlay      overlay.mp4: the input with outlines, numbers and trails
   activity     activity.png: paths, a heat map and a timeline
+  summary      summary.csv: each track's distance, speed and time in each --zone
+  crossings    crossings.csv: each crossing of a --line, with its direction
+  dlc          dlc.csv: the tracks in DeepLabCut's layout
   plates       plates/0.png, ...: the empty scene of each view
   panorama     panorama.png: all that a moving camera saw of the empty scene
 

@@ -1,6 +1,6 @@
 // --max-memory covers this process and its ffmpegs together.
 import { totalmem } from 'node:os';
-import { objectsDelay } from '../analysis/tuning.js';
+import { lookAhead } from '../analysis/tuning.js';
 import { McurError } from '../errors.js';
 import { type FrameFormat, frameBytes } from '../frames/picture.js';
 import type { Size } from '../frames/resize.js';
@@ -60,11 +60,20 @@ function overhead({ format, sourceSize }: ClipShape, outputs: Output[], threads:
   return writers.reduce((sum, bytes) => sum + bytes, fixed);
 }
 
+const sharedBytes = (outputs: Output[]): number =>
+  SHARED_FFMPEG_BYTES * outputs.filter(({ extension }) => ENCODED.includes(extension)).length;
+
 /** Results may depend on this, so it follows from the limit and the frames' size alone. */
 function methodShare(limit: MemoryLimit, clip: ClipShape): number {
   const threads = threadsWithin(limit, Infinity);
   const forFurtherOutputs = Math.max(0, limit.bytes - SHARED_FROM) / 2;
-  const withUsualOutputs = limit.bytes - overhead(clip, defaultOutputs('mcur'), threads) - forFurtherOutputs;
+  const usual = defaultOutputs('mcur');
+  // The tracker's frames first take the room that the encoders turn out to share.
+  const held = Math.max(
+    0,
+    heldBytes({ ...clip.format, layout: 'yuv420' }, Infinity, { background: 'source' }) - sharedBytes(usual),
+  );
+  const withUsualOutputs = limit.bytes - overhead(clip, usual, threads) - held - forFurtherOutputs;
   const withNone = limit.bytes - overhead(clip, [], threads);
   return Math.floor(Math.min(MAX_SHARE, Math.max(MIN_SHARE, withUsualOutputs, withNone / 2)));
 }
@@ -77,11 +86,16 @@ export function givesSameResults({ resources, ampleMemory, ...size }: RunRecord,
   return resources?.maxMemory === bytes || (isAmple(bytes) && isAmple(resources.maxMemory));
 }
 
-/** The frames that the objects stage holds back, with their masks and backgrounds. */
-export function heldBytes(format: FrameFormat, { mask, background }: Wanted, live?: boolean): number {
+/** The frames that the objects stage holds back, with their backgrounds, and its two masks. */
+export function heldBytes(
+  format: FrameFormat,
+  fps: number,
+  { background }: Pick<Wanted, 'background'>,
+  live?: boolean,
+): number {
   const layout = background === 'rgb' ? 'rgb' : format.layout;
-  const results = (mask ? format.width * format.height : 0) + (background ? frameBytes({ ...format, layout }) : 0);
-  return objectsDelay(live) * (frameBytes(format) + results);
+  const results = background ? frameBytes({ ...format, layout }) : 0;
+  return lookAhead(format, fps, live) * (frameBytes(format) + results) + 2 * format.width * format.height;
 }
 
 /** In the form that --max-memory takes. */
@@ -145,8 +159,7 @@ export class MemoryBudget {
   }
 
   private overheadWith(threads: number): number {
-    const encoders = this.outputs.filter(({ extension }) => ENCODED.includes(extension)).length;
-    return overhead(this.clip, this.outputs, threads) - encoders * SHARED_FFMPEG_BYTES + this.held;
+    return overhead(this.clip, this.outputs, threads) - sharedBytes(this.outputs) + this.held;
   }
 
   /** The threads and the method's share grow with the limit, so the limit to suggest is more than is needed now. */

@@ -25,8 +25,30 @@ export interface Progress {
   expectedFrames?: number;
 }
 
+/** `NAME=…` as on the command line, a list of those, or an object by name. */
+export type Named<Value> = string | string[] | Record<string, Value>;
+
+/** How to turn tracks into events and numbers. Each has the meaning, the range and the default of its flag. */
+export interface MeasureFlags {
+  /** The least that an object must move for, to make an event. */
+  minEvent?: Time;
+  /** A shorter pause does not end an event. */
+  eventGap?: Time;
+  /** Append the further columns to `objects.csv` and `events.csv`. */
+  details?: boolean;
+  zone?: Named<Region>;
+  /** Counting lines, each `X1,Y1,X2,Y2`. */
+  line?: Named<string | number[]>;
+  /** The size of a source pixel, such as `0.4mm`. */
+  pixelSize?: string;
+  /** The summary has a row for each such stretch. */
+  bin?: Time;
+  /** The path of a JSON file with `roi`, `exclude`, `zones`, `lines`, `arenas` and `pixelSize`. */
+  regions?: string;
+}
+
 /** How to separate. Each has the meaning, the range and the default of the flag of that name. */
-export interface SolveOptions {
+export interface SolveOptions extends MeasureFlags {
   method?: MethodOption;
   /** `dct`, `dft`, `dst`, `u3`, or the path of a `.npy` matrix. */
   transform?: string;
@@ -39,8 +61,14 @@ export interface SolveOptions {
   threshold?: number;
   /** The smallest object kept, in pixels. */
   minArea?: number;
+  /** Anything larger is no object. */
+  maxArea?: number;
   /** Nothing outside these regions is foreground. */
   roi?: Region | Region[];
+  /** Nothing inside these is. */
+  exclude?: Region | Region[];
+  /** Closed arenas, each with `maxObjects` animals: `COLUMNSxROWS`, the path of a painted image, or `auto`. */
+  arenas?: string;
   /** The path of the empty scene, used in place of an estimate: an image, a video, a run folder or a model. */
   plate?: string;
   /** How long something must stay put to become background, or `never`. */
@@ -49,13 +77,9 @@ export interface SolveOptions {
   camera?: 'auto' | 'fixed' | 'moving';
   /** Use no later frame for a frame's results. */
   live?: boolean;
-  /** The least that an object must last to make an event. */
-  minEvent?: Time;
-  /** A shorter pause does not end an event. */
-  eventGap?: Time;
   /** Added to each end of a clip. */
   pad?: Time;
-  /** The scene holds this many animals, whose tracks are numbered from 1 throughout. */
+  /** The scene, or each arena, holds this many animals, whose tracks are numbered from 1 throughout. */
   maxObjects?: number;
   /** The path of the true background, to score against. */
   gt?: string;

@@ -1,15 +1,14 @@
 import { availableParallelism } from 'node:os';
-import { TUNING } from '../analysis/tuning.js';
 import { UsageError } from '../errors.js';
 import { MAX_SIDE } from '../media/faults.js';
 import { readMatrix } from '../media/formats/npy.js';
 import type { DenseMatrix, Shape } from '../solver/band.js';
 import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
 import { SHAPES, TRANSFORMS } from '../tensor/transforms.js';
-import { parsePolygon } from './guides/polygon.js';
 import { type MemoryLimit, threadsWithin } from './memory.js';
-import { DEFAULT_TIMES, DEFAULTS, type SolveOptions, type Unchecked } from './options.js';
+import { DEFAULTS, type SeparateOptions, type SolveOptions, type Unchecked } from './options.js';
 import type { Settings } from './runs/record.js';
+import { checkMeasures, checkTracking } from './tracking-options.js';
 import * as values from './values.js';
 
 const SPELLED_SHAPES: Record<string, Shape> = { surjective: 'surj', invertible: 'inv', injective: 'inj' };
@@ -35,6 +34,7 @@ export const SOLVE_OPTIONS = Object.keys({
   ...{ method: 0, transform: 0, shape: 0, rank: 0, slices: 0, iterations: 0, seed: 0 },
   ...{ threshold: 0, minArea: 0, roi: 0, plate: 0, absorb: 0, camera: 0, live: 0, gt: 0 },
   ...{ minEvent: 0, eventGap: 0, pad: 0, maxObjects: 0, onEvent: 0 },
+  ...{ maxArea: 0, exclude: 0, arenas: 0, details: 0, zone: 0, line: 0, pixelSize: 0, bin: 0, regions: 0 },
   ...{ start: 0, end: 0, step: 0, scale: 0, fps: 0, gray: 0, levels: 0, channel: 0 },
   ...{ threads: 0, ffmpeg: 0, maxMemory: 0, signal: 0, onProgress: 0, onWarning: 0 },
 } satisfies Record<keyof SolveOptions, 0>);
@@ -72,34 +72,12 @@ function checkAbsorb(value: unknown): Settings['absorb'] {
   return Object.values(time)[0] > 0 ? time : values.refuse('--absorb', 'a time above 0, or never', value);
 }
 
-function checkRegions(flag: string, value: unknown): Settings['roi'] {
-  const isCoordinates = (item: unknown): item is number[] => Array.isArray(item) && typeof item[0] === 'number';
-  const given: unknown[] = Array.isArray(value) && !isCoordinates(value) ? value : [value];
-  const regions = given.map((region) => values.path(flag, isCoordinates(region) ? region.join() : region));
-  // Wrong coordinates are refused before any work.
-  regions.forEach(parsePolygon);
-  return regions.length > 1 ? regions : regions[0];
-}
-
 function checkCamera(options: Unchecked<SolveOptions>, method: string): Pick<Settings, 'camera' | 'live'> {
   const camera = values.choice('--camera', options.camera ?? DEFAULTS.camera, CAMERAS);
   const live = values.onOrOff('--live', options.live) || undefined;
   if (method === DEFAULTS.method) return { camera: camera === 'auto' ? undefined : camera, live };
   if (live) throw new UsageError(`--live: the method ${method} needs the whole clip; use --method ${DEFAULTS.method}`);
   return {};
-}
-
-function checkEvents(options: Unchecked<SolveOptions>): Pick<Settings, keyof typeof DEFAULT_TIMES | 'maxObjects'> {
-  const time = (flag: string, name: keyof typeof DEFAULT_TIMES): values.Position | undefined => {
-    const given = values.optional(flag, options[name], values.position);
-    return given && 'seconds' in given && given.seconds === DEFAULT_TIMES[name].seconds ? undefined : given;
-  };
-  return {
-    minEvent: time('--min-event', 'minEvent'),
-    eventGap: time('--event-gap', 'eventGap'),
-    pad: time('--pad', 'pad'),
-    maxObjects: values.optional('--max-objects', options.maxObjects, count(1, TUNING.mostBlobs)),
-  };
 }
 
 type MapSettings = Pick<Settings, 'transform' | 'shape' | 'slices'>;
@@ -146,7 +124,7 @@ function checkSelection(
   };
 }
 
-function checkHooks({
+export function checkHooks({
   signal,
   onProgress,
   onWarning,
@@ -161,8 +139,14 @@ function checkHooks({
   return { signal, onProgress, onWarning, onEvent } as SolveOptions;
 }
 
+/** The options with those of their --regions file. */
+export async function withRegions(options: Unchecked<SolveOptions>): Promise<Unchecked<SeparateOptions>> {
+  return options.regions === undefined ? options : (await import('./regions-file.js')).addRegions(options);
+}
+
 /** Checks the options, from flags or from code, and fills in the defaults. */
-export async function planSolve(options: Unchecked<SolveOptions>): Promise<Plan> {
+export async function planSolve(given: Unchecked<SolveOptions>): Promise<Plan> {
+  const options = await withRegions(given);
   const method = values.choice('--method', options.method ?? DEFAULTS.method, METHOD_NAMES);
   const row = METHODS[method];
   const own = (name: 'rank' | 'iterations' | 'seed', least: number, most: number): number | undefined => {
@@ -179,13 +163,13 @@ export async function planSolve(options: Unchecked<SolveOptions>): Promise<Plan>
     seed: own('seed', 0, 2 ** 32 - 1),
     threshold: values.decimalNumber('--threshold', options.threshold ?? DEFAULTS.threshold, 0.001, 1000),
     minArea: values.optional('--min-area', options.minArea, count(0, MAX_SIDE ** 2)),
-    roi: values.optional('--roi', options.roi, checkRegions),
     plate: values.optional('--plate', options.plate, values.path),
     absorb: row.windows ? absorb : undefined,
     ...checkCamera(options, method),
     gt: values.optional('--gt', options.gt, values.path),
     ...checkSelection(options),
-    ...checkEvents(options),
+    ...checkTracking(options),
+    ...checkMeasures(options),
   };
   const memory = {
     bytes: values.byteSize('--max-memory', options.maxMemory ?? DEFAULTS.maxMemory),

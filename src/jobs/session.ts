@@ -9,10 +9,11 @@ import type { Output } from './runs/emit.js';
 import { type MediaJob, withMedia } from './media-job.js';
 import { heldBytes, MemoryBudget } from './memory.js';
 import { STANDARD_INPUT } from './runs/naming.js';
-import { DEFAULT_TIMES } from './options.js';
+import { DEFAULTS } from './options.js';
 import type { Plan } from './plan.js';
 import { solverSettings } from './solver-settings.js';
 import { unlessStopped } from './stop.js';
+import { Tracking } from './tracking.js';
 import type { ScoredClip } from './truth/truth-frames.js';
 
 export interface SolveRequest extends Pick<Run, 'wanted' | 'onFrame' | 'onEvent' | 'saveArray' | 'savePlate'> {
@@ -29,6 +30,7 @@ export class Session {
   readonly seconds = { decode: 0, fit: 0, mask: 0, write: 0 };
   /** Set by `open`. */
   source!: VideoInput;
+  tracking!: Tracking;
   framesDone = 0;
   private framesRead = 0;
   private readonly opened = new Set<VideoInput>();
@@ -71,6 +73,8 @@ export class Session {
     const loading = METHODS[this.plan.settings.method].load();
     loading.catch(() => {});
     this.source = await this.timed('decode', () => this.openSource());
+    const path = typeof this.input === 'string' ? this.input : undefined;
+    this.tracking = new Tracking(path, this.plan.settings, this.source, this.context);
     this.method = await loading;
   }
 
@@ -80,25 +84,30 @@ export class Session {
 
   /** Hands every frame's results to `onFrame`, and each event to `onEvent`. Call it once. */
   async solve({ onFrame, onEvent, findsObjects, outputs = [], ...request }: SolveRequest): Promise<Summary> {
-    const { source, plan, timed } = this;
-    const { minEvent = DEFAULT_TIMES.minEvent, eventGap = DEFAULT_TIMES.eventGap, maxObjects, live } = plan.settings;
-    const analysis = findsObjects || plan.onEvent ? { minEvent, eventGap, maxObjects } : undefined;
-    const held = analysis ? heldBytes(source.format, request.wanted, live) : 0;
+    const { source, plan, timed, tracking } = this;
+    const reports = Boolean(findsObjects || plan.onEvent);
+    // The default method leaves it to the tracker to say what is in the mask.
+    const isTracked = reports || (request.wanted.mask && plan.settings.method === DEFAULTS.method);
+    const held = isTracked ? heldBytes(source.format, source.fps, request.wanted, plan.settings.live) : 0;
     const { workspace, signal, warn } = this.context;
     const budget = new MemoryBudget(this.name, plan.memory, source, outputs, plan.threads, warn, held);
+    const settings = await solverSettings(plan, source, this.context);
+    const warnByName = (message: string): void =>
+      warn(message.includes(this.name) ? message : `${this.name}: ${message}`);
     const summary = await runPipeline(this.method, {
       ...request,
       source: this.counted(source),
       reopen: source.rereadable ? (first, stride) => this.reopen(first, stride) : undefined,
-      settings: await solverSettings(plan, source, this.context),
-      analysis,
+      settings,
+      analysis: isTracked ? await tracking.analysis(settings.roi, reports) : undefined,
       workspace,
       memory: budget.share,
       requireMemory: (bytes) => budget.require(bytes),
       signal,
-      warn: (message) => warn(message.includes(this.name) ? message : `${this.name}: ${message}`),
+      warn: warnByName,
       timed,
       onFrame: async (frame) => {
+        tracking.add(frame);
         await timed('write', () => onFrame(frame));
         this.framesDone++;
         this.reportProgress();
@@ -109,6 +118,7 @@ export class Session {
       },
     });
     signal?.throwIfAborted();
+    if (reports) tracking.conclude(warnByName);
     if (this.damage) warn(this.damage);
     return summary;
   }

@@ -3,6 +3,17 @@ import type { TransformName } from '../solver/band.js';
 import type { SolverSettings } from '../solver/method.js';
 import type { Plan } from './plan.js';
 
+async function searchedPixels(
+  { roi, exclude }: Plan['settings'],
+  source: VideoInput,
+  context: MediaContext,
+): Promise<Uint8Array | undefined> {
+  if (!roi && !exclude) return undefined;
+  const regions = await import('./guides/roi.js');
+  const inside = roi ? await regions.readRoi([roi].flat(), source, context) : undefined;
+  return exclude ? regions.exclude([exclude].flat(), inside, source, context) : inside;
+}
+
 /** The user's settings in the solver's units. What the method has no use for gets a value that does nothing. */
 export async function solverSettings(
   { settings, matrix }: Plan,
@@ -10,7 +21,7 @@ export async function solverSettings(
   context: MediaContext,
 ): Promise<SolverSettings> {
   const { transform = 'dct', shape = 'inv', slices = 'all', rank = 1, iterations = 1, seed = 0 } = settings;
-  const { threshold, minArea, roi, plate, absorb = 'never', step } = settings;
+  const { threshold, minArea, plate, absorb = 'never', step } = settings;
   const absorbFrames =
     absorb === 'never' ? Infinity : 'frame' in absorb ? absorb.frame / step : absorb.seconds * source.fps;
   return {
@@ -22,7 +33,7 @@ export async function solverSettings(
     seed,
     threshold,
     minArea,
-    roi: roi ? await (await import('./guides/roi.js')).readRoi([roi].flat(), source, context) : undefined,
+    roi: await searchedPixels(settings, source, context),
     plate: plate ? await (await import('./guides/plate.js')).readPlate(plate, source, context) : undefined,
     camera: settings.camera,
     live: settings.live,

@@ -1,7 +1,8 @@
 import { type Activity, writeActivitySheet } from './figures/activity-sheet.js';
 import { Series } from './figures/series.js';
 import { Traces } from './figures/traces.js';
-import type { OutputFile, OutputRun, Sink } from './sink.js';
+import type { OutputFile } from './sink.js';
+import type { TrackRun, TrackSink } from './track-sink.js';
 
 /** The figure shows the view that lasts longest, which is known only at the end. */
 const KEPT_VIEWS = 8;
@@ -20,8 +21,8 @@ function halve(bars: Activity['bars']): Activity['bars'] {
   return joined;
 }
 
-export function open({ path }: OutputFile, { name, source, context }: OutputRun): Sink {
-  const { format, fps, pixelAspect } = source;
+export function open({ path }: OutputFile, { name, source, context, layout, outlines }: TrackRun): TrackSink {
+  const { format, sourceSize, fps, pixelAspect } = source;
   const views = new Map<number, Traces>();
   const byLength = (): [number, Traces][] => [...views].sort((a, b) => b[1].frames - a[1].frames);
   const activity = { counts: new Series(), bars: [] as Activity['bars'], events: 0, tracks: 0, views: 1, end: 0 };
@@ -44,7 +45,8 @@ export function open({ path }: OutputFile, { name, source, context }: OutputRun)
     finish({ plate }) {
       const traces = byLength()[0]?.[1] ?? new Traces(format);
       const figure = { ...activity, title: name, warnings: context.warnings, plate, traces, fps, pixelAspect };
-      return writeActivitySheet(path, figure, context.workspace.heap);
+      const marks = { sourceSize, outlines: [...outlines(), ...layout.outlines()] };
+      return writeActivitySheet(path, { ...figure, ...marks }, context.workspace.heap);
     },
   };
 }

@@ -30,6 +30,10 @@ export const OUTPUTS = {
   clips: row([''], ['objects'], () => import('./clips.js')),
   overlay: row(VIDEO_EXTENSIONS, ['mask', 'objects'], () => import('./overlay.js')),
   activity: row(['png'], ['objects'], () => import('./activity.js')),
+  summary: row(['csv'], ['objects'], () => import('./summary.js')),
+  crossings: row(['csv'], ['objects'], () => import('./crossings.js')),
+  dlc: row(['csv'], ['objects'], () => import('./dlc.js')),
+  tracks: row(['jsonl.gz'], ['objects'], () => import('./stored-tracks.js')),
 };
 
 export type OutputName = keyof typeof OUTPUTS;

@@ -1,8 +1,10 @@
-import { EVENT_COLUMNS } from '../analysis/results.js';
-import type { OutputRun, Sink, Target } from './sink.js';
+import { EVENT_COLUMNS, EVENT_DETAILS } from '../analysis/results.js';
+import type { Target } from './sink.js';
 import { openTable } from './table.js';
+import type { TrackRun, TrackSink } from './track-sink.js';
 
-export async function open(target: Target, run: OutputRun): Promise<Sink> {
-  const table = await openTable(target, EVENT_COLUMNS, run);
+export async function open(target: Target, run: TrackRun): Promise<TrackSink> {
+  const columns = run.details || target === 'stdout' ? [...EVENT_COLUMNS, ...EVENT_DETAILS] : EVENT_COLUMNS;
+  const table = await openTable(target, columns, run);
   return { ...table, writeEvent: (event) => table.add([event]) };
 }

@@ -1,8 +1,9 @@
 import type { MotionEvent } from '../analysis/results.js';
 import type { FrameResult } from '../analysis/stage.js';
-import type { MediaContext, Position, VideoInput } from '../media/input.js';
+import type { Position, VideoInput } from '../media/input.js';
 import type { BackgroundScores } from '../metrics/background.js';
 import type { SolveJob, Summary } from '../solver/method.js';
+import type { TrackRun } from './track-sink.js';
 
 /** One output, being written. */
 export interface Sink extends Pick<SolveJob, 'saveArray' | 'savePlate'> {
@@ -23,13 +24,10 @@ export interface OutputFile {
 export type Target = OutputFile | 'stdout';
 
 /** What outputs may know of their run. */
-export interface OutputRun {
-  /** What messages call the input. */
-  name: string;
+export interface OutputRun extends TrackRun {
   source: VideoInput;
   /** Opens the input again, for every frame from `start` up to `end`. */
   reopen(start: Position, end: Position): Promise<VideoInput>;
-  context: MediaContext & { warnings: string[] };
   method: { name: string; description: string };
   /** Whether frames come with scores. */
   isScored: boolean;

@@ -1,8 +1,11 @@
 import { openCsv } from '../media/formats/csv.js';
 import { fileSink, type Sink as Bytes, stdoutSink } from '../media/writers/sinks.js';
-import type { OutputRun, Sink, Target } from './sink.js';
+import type { Target } from './sink.js';
+import type { TrackRun } from './track-sink.js';
 
-export interface Table<Row> extends Pick<Sink, 'finish' | 'abort'> {
+export interface Table<Row> {
+  finish(): Promise<void>;
+  abort(): Promise<void>;
   add(rows: Row[]): Promise<void>;
 }
 
@@ -25,7 +28,7 @@ export async function openLines<Row>(path: string, format: (row: Row) => string)
 export async function openTable<Row extends object>(
   target: Target,
   columns: string[],
-  { context }: OutputRun,
+  { context }: Pick<TrackRun, 'context'>,
 ): Promise<Table<Row>> {
   if (target === 'stdout') return lineTable(stdoutSink(context.signal), (row) => JSON.stringify(row, columns));
   const csv = await openCsv(target.path, columns);

@@ -13,7 +13,7 @@ export interface Run extends Omit<SolveJob, 'format' | 'fps' | 'expectedFrames' 
   source: FrameSource;
   /** Undefined for a pipe. */
   reopen?: Reopen;
-  /** Undefined if neither objects nor events are wanted. */
+  /** Undefined if the tracker has nothing to do. */
   analysis?: AnalysisSettings;
   /** Called for every frame, in order. */
   onFrame(frame: FrameResult): Promise<void>;
@@ -30,7 +30,7 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
   };
   const wanted = analysis ? { ...job.wanted, mask: true } : job.wanted;
   const separator = method.start({ ...job, wanted, format, fps, expectedFrames, sample: reopen && sample });
-  const objects = analysis && new ObjectStage(analysis, job, fps);
+  const objects = analysis && new ObjectStage(analysis, { ...job, format, fps });
   const stages: Stage<Frame, FrameResult> = objects ? new Chain(separator.stages).add(objects) : separator.stages;
   const pool = new FramePool(job.workspace.heap, format, separator.attachmentBytes);
   const samples = reopen && new SampleReader(reopen, pool, expectedFrames);

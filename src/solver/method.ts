@@ -41,12 +41,14 @@ export interface SeparatedFrame {
   shot: ShotMark;
   /** Where the camera moves: the 3 × 3 homography, by rows, from this frame's pixels to those of its view's scene. */
   pose?: readonly number[];
+  /** The same for a fixed camera that shakes, whose scene is the plate. */
+  shake?: readonly number[];
   /** The background does not explain this frame, so its mask is not to be trusted. */
   unreliable?: boolean;
   background?: Picture;
   /** What may be an object, from a method that leaves that question to the tracker. */
   found?: Blobs;
-  /** One byte a pixel, 0 or 255. */
+  /** One byte a pixel, 0 or 255. Where there is `found`, the tracker paints it. */
   mask?: Uint8Array;
   /** The share of the mask's pixels that are set; 0 without a mask. */
   foreground: number;

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { ellipseOf, findBlobs } from '../../dist/analysis/blobs.js';
+import { blobsOfMask } from '../../dist/analysis/mask-blobs.js';
+import { ellipseOf, partsOf } from '../../dist/analysis/parts.js';
 import { FramePixels } from '../../dist/analysis/pixels.js';
 import { Template } from '../../dist/analysis/template.js';
 import { convertPicture } from '../../dist/frames/convert.js';
@@ -14,8 +15,12 @@ function withBar(layout, colours, use) {
   const mask = Uint8Array.from({ length: width * height }, (_, at) => (isSet(at) ? 255 : 0));
   const data = Uint8Array.from([...mask.keys()].flatMap((at) => colours[at % width < 22 ? 0 : 1]));
   const picture = convertPicture({ width, height, layout: 'rgb', data }, layout, heap);
-  const [blob] = findBlobs(heap, mask, picture);
-  return heap.scope(() => use(new FramePixels(picture, mask, heap), blob, ellipseOf(blob)));
+  const input = { ...picture, data: heap.allocateBytes(picture.data.length) };
+  input.data.set(picture.data);
+  const [pixels, found] = [new FramePixels(input, heap), blobsOfMask(heap, mask, input)];
+  pixels.show({ input, found });
+  const [part] = partsOf(found);
+  return use(pixels, part, ellipseOf(part));
 }
 
 it.each(['gray', 'yuv420', 'yuv444', 'rgb'])('measures how a template fits a frame in %s', (layout) => {

@@ -31,6 +31,8 @@ const OBJECTS = range(FRAMES)
     };
   });
 
+const DETAILS = { state: 'seen', arena: 0, angle: expect.any(Number), length: 11.5 };
+
 function project() {
   const cwd = scratch();
   writeFileSync(join(cwd, 'clip.y4m'), visitsY4m());
@@ -41,7 +43,11 @@ describe('mcur events', () => {
   it('prints a table, writes its two files, and prints the same table for a run that it skips', async () => {
     const cwd = project();
     const { status, stdout, lines } = await command(cwd, 'events clip.y4m');
-    expect([status, lines, listing(cwd, 'mcur-out/clip')]).toEqual([0, [], ['activity.png', 'events.csv', 'run.json']]);
+    expect([status, lines, listing(cwd, 'mcur-out/clip')]).toEqual([
+      0,
+      [],
+      ['activity.png', 'events.csv', 'run.json', 'tracks.jsonl.gz'],
+    ]);
     const table = stdout.split('\n').slice(0, 3);
     expect(table[1].trim().split(/ +/)).toEqual(['1', '00:00:03.600', '00:00:05.160', '1.6', '90', '129', '1']);
     expect(readRows(cwd, 'mcur-out/clip/events.csv')).toEqual(EVENTS);
@@ -55,13 +61,46 @@ describe('mcur events', () => {
     ['--min-event 35', [1]],
     ['--min-area 120', []],
     ['--roi 0,0,64,15', []],
+    ['--exclude 0,15,64,20', []],
+    ['--max-area 90', []],
     ['--start 150', [2]],
   ])('heeds %s', async (flags, visits) => {
     const { stdout } = await command(project(), `events clip.y4m --stdout events ${flags}`);
-    expect(jsonLines(stdout)).toEqual(visits.map((visit) => ({ ...EVENTS[visit - 1], event: 1 })));
+    expect(jsonLines(stdout)).toMatchObject(visits.map((visit) => ({ ...EVENTS[visit - 1], event: 1 })));
   });
 
-  it.each(['--min-event soon', '--max-objects 0', '--pad -1s', '--emit clips.avi'])('refuses %s', async (flags) => {
+  it('says how well the animals were followed', async () => {
+    const cwd = project();
+    const { stdout, lines } = await command(
+      cwd,
+      'events clip.y4m --arenas 1x2 --roi 0,0,64,36 --emit objects --details',
+    );
+    expect(stdout).toContain('1 of 2 animals, seen in 23% of frames, 0 contacts');
+    expect(lines).toEqual([
+      expect.stringContaining('found 1 of 2 animals'),
+      expect.stringContaining('animal 2 is unseen'),
+    ]);
+    expect(readJson(cwd, 'mcur-out/clip/run.json').animals).toEqual({
+      expected: 2,
+      found: 1,
+      contacts: 0,
+      tracks: [{ track: 2, seen: 0.2333, contacts: 0 }],
+    });
+    const headerOf = (file) => readFileSync(join(cwd, 'mcur-out/clip', file), 'utf8').split('\n')[0];
+    expect(headerOf('objects.csv')).toMatch(/,cy,area,state,arena,angle,length$/);
+    expect(headerOf('events.csv')).toMatch(/,tracks,score,peak,area,file,file_time,clock$/);
+  });
+
+  it.each([
+    '--min-event soon',
+    '--max-objects 0',
+    '--pad -1s',
+    '--arenas 0x2',
+    '--arenas 8',
+    '--exclude 1,2,3',
+    '--max-area 0',
+    '--emit clips.avi',
+  ])('refuses %s', async (flags) => {
     const { status, lines } = await command(project(), `events clip.y4m ${flags}`);
     expect([status, lines]).toEqual([2, [expect.stringContaining(flags.split(' ')[0])]]);
   });
@@ -71,8 +110,11 @@ it('writes objects as CSV, MOT text and JSON lines, and draws them on their own 
   const cwd = project();
   const emit = 'objects,objects.txt,overlay.y4m,mask.y4m,background.y4m';
   const { stdout } = await command(cwd, `separate clip.y4m --stdout objects --emit ${emit} -o out`);
-  expect([readRows(cwd, 'out/objects.csv'), jsonLines(stdout)]).toEqual([OBJECTS, OBJECTS]);
-  expect(readFileSync(join(cwd, 'out/objects.txt'), 'utf8')).toMatch(/^91,1,4,20,10,10,1,-1,-1,-1\n92,/);
+  expect([readRows(cwd, 'out/objects.csv'), jsonLines(stdout)]).toEqual([
+    OBJECTS,
+    OBJECTS.map((row) => ({ ...row, ...DETAILS })),
+  ]);
+  expect(readFileSync(join(cwd, 'out/objects.txt'), 'utf8')).toMatch(/^91,1,5,21,10,10,1,-1,-1,-1\n92,/);
 
   const overlay = decode(join(cwd, 'out/overlay.y4m'), 'rgb24');
   const isColoured = (frame, x, y) => {
@@ -99,7 +141,7 @@ it.each(['mcur', 'mcur-paper', 'rcur', 'median'])('finds the events in memory wi
   const heard = [];
   const onEvent = (event) => heard.push(event);
   const result = await separate(frames, { method, emit: ['objects', 'events', 'plates', 'panorama'], onEvent });
-  expect([result.events, heard, result.mask]).toEqual([EVENTS, EVENTS, []]);
+  expect([result.events, heard, result.mask]).toMatchObject([EVENTS, EVENTS, []]);
   expect(result.objects.map(({ frame, track }) => [frame, track])).toEqual(
     OBJECTS.map(({ frame, track }) => [frame, track]),
   );
@@ -158,7 +200,16 @@ describe('activity.png', () => {
   it('is hot where an object stayed, and shows no heat elsewhere', async () => {
     const path = join(scratch(), 'activity.png');
     const context = { workspace: new Workspace(1), warnings: [] };
-    const sink = openActivity({ path }, { name: '<a & b>', source: { format, fps: 1, pixelAspect: 1 }, context });
+    const sink = openActivity(
+      { path },
+      {
+        name: '<a & b>',
+        source: { format, sourceSize: format, fps: 1, pixelAspect: 1 },
+        context,
+        outlines: () => [],
+        layout: { outlines: () => [] },
+      },
+    );
     for (const time of range(10_000)) {
       sink.write({ stamp: { time }, objects: [objectAt(1, 80, 60)], shot: { index: 0, view: 0 } });
       if (time % 3 === 0) sink.writeEvent({ event: time / 3 + 1, start: time, end: time });

@@ -1,6 +1,6 @@
 // MOTA (Bernardin and Stiefelhagen, 2008) and IDF1 (Ristani et al., 2016). Pairs are chosen greedily, so a score may
 // be slightly below that of an optimal assignment.
-import { pairUp } from '../../../dist/analysis/association.js';
+import { pairUp } from '../../../dist/analysis/linking.js';
 
 const LEAST_OVERLAP = 0.5;
 

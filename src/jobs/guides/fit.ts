@@ -4,11 +4,12 @@ import { addressOf } from '../../frames/convert.js';
 import { frameBytes, type Picture } from '../../frames/picture.js';
 import { frameResizer, type Size } from '../../frames/resize.js';
 import type { Heap } from '../../kernels/heap.js';
-import type { VideoInput } from '../../media/input.js';
 import { sizeText } from '../values.js';
 
+export type ClipSize = { format: Size; sourceSize: Size };
+
 /** An image may have the size of the source or, with --scale, that of the scaled frames. */
-export function checkFit(flag: string, path: string, image: Size, clip: VideoInput): void {
+export function checkFit(flag: string, path: string, image: Size, clip: ClipSize): void {
   const sizes = [...new Set([clip.sourceSize, clip.format].map(sizeText))];
   if (sizes.includes(sizeText(image))) return;
   const video = sizes.length > 1 ? `${sizes[0]} (${sizes[1]} after --scale)` : sizes[0];

@@ -6,17 +6,22 @@ export type Point = [x: number, y: number];
 
 const NUMBER = /^\s*[+-]?(\d+\.?\d*|\.\d+)\s*$/;
 
-/** The corners that the text of --roi stands for. Undefined if it is no list of numbers, and so a path. */
-export function parsePolygon(text: string): Point[] | undefined {
+/** Undefined unless the text is a list of numbers. */
+export function numbersIn(text: string): number[] | undefined {
   const parts = text.split(',');
-  if (parts.length < 2 || !parts.every((part) => NUMBER.test(part))) return undefined;
-  const numbers = parts.map(Number);
+  return parts.length > 1 && parts.every((part) => NUMBER.test(part)) ? parts.map(Number) : undefined;
+}
+
+/** The corners that the text of a region stands for. Undefined if it is no list of numbers, and so a path. */
+export function parsePolygon(text: string, flag = '--roi'): Point[] | undefined {
+  const numbers = numbersIn(text);
+  if (!numbers) return undefined;
   if (numbers.length >= 6 && numbers.length % 2 === 0) {
     return Array.from({ length: numbers.length / 2 }, (_, corner) => [numbers[2 * corner], numbers[2 * corner + 1]]);
   }
   const [x, y, width, height] = numbers;
   if (numbers.length !== 4 || width <= 0 || height <= 0) {
-    refuse('--roi', 'an image, X,Y,W,H with W and H above 0, or three or more corners X1,Y1,X2,Y2,X3,Y3', text);
+    refuse(flag, 'an image, X,Y,W,H with W and H above 0, or three or more corners X1,Y1,X2,Y2,X3,Y3', text);
   }
   return [
     [x, y],

@@ -2,7 +2,8 @@ import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { framesFolder, listFolder, listPattern } from '../../media/sources/image-list.js';
 import { parsePolygon } from '../guides/polygon.js';
-import { outputOfFile } from './emit.js';
+import { gridOf, splitNamed } from '../tracking-options.js';
+import { outputOfFile, TRACKS_FILE } from './emit.js';
 import { frameFolder, STANDARD_INPUT } from './naming.js';
 import { type Fingerprint, RECORD_FILE, RECORD_FORMAT, type RunRecord, type Settings } from './record.js';
 
@@ -64,12 +65,19 @@ function keyed(name: string, setting: unknown): [key: string, value: unknown][] 
   return Array.isArray(setting) ? setting.map((item, place) => [`${name}.${place}`, item]) : [[name, setting]];
 }
 
-export function fingerprintSources(input: string, settings: Settings, folder: string): RunRecord['sources'] {
-  const { transform, roi, plate, gt } = settings;
+export function fingerprintSources(input: string, settings: Partial<Settings>, folder: string): RunRecord['sources'] {
+  const { transform, roi, exclude, arenas, zone, plate, gt } = settings;
+  const zoneImages = keyed(
+    'zoneImage',
+    zone?.map((text) => splitNamed(text)[1]),
+  );
   const paths = [
     ['input', input === STANDARD_INPUT ? undefined : input],
     ['transform', transform?.toLowerCase().endsWith('.npy') ? transform : undefined],
-    ...keyed('roi', roi).filter(([, region]) => !parsePolygon(String(region))),
+    ...[...keyed('roi', roi), ...keyed('exclude', exclude), ...zoneImages].filter(
+      ([, region]) => !parsePolygon(String(region)),
+    ),
+    ['arenas', arenas === 'auto' || gridOf(arenas ?? '') ? undefined : arenas],
     ...Object.entries({ plate, gt }),
     ...keyed('join', settings.join),
   ];
@@ -82,7 +90,7 @@ function samePlace(first?: Fingerprint, second?: Fingerprint): boolean {
   return first?.path === second?.path || first?.relativePath === second?.relativePath;
 }
 
-export function hasSameInput(earlier: RunRecord, run: RunIdentity): boolean {
+export function hasSameInput(earlier: RunRecord, run: Pick<RunIdentity, 'sources'>): boolean {
   return samePlace(earlier.sources.input, run.sources.input);
 }
 
@@ -95,12 +103,18 @@ export function findSameRun(folder: string, run: RunIdentity): RunRecord | undef
     JSON.stringify(
       Object.entries(settings)
         .flatMap(([name, setting]) => keyed(name, setting))
-        .flatMap(([key, value]) => (value === undefined ? [] : [[key, key in sources || value]])),
+        .flatMap(([key, value]) => (value === undefined ? [] : [[key, key in sources || value]]))
+        .sort(),
     );
   const unchanged = Object.entries(run.sources).every(([key, now]) => {
     const then = earlier.sources[key as keyof RunRecord['sources']];
     return now && samePlace(then, now) && then?.bytes === now.bytes && then.modified === now.modified;
   });
-  const present = run.outputs.every((file) => earlier.outputs.includes(file) && existsSync(join(folder, file)));
+  const isThere = (file: string): boolean =>
+    earlier.outputs.includes(file) && !earlier.earlierSettings?.[file] && existsSync(join(folder, file));
+  // Earlier releases stored no tracks, and their runs are done all the same.
+  const present = run.outputs.every(
+    (file) => isThere(file) || (file === TRACKS_FILE && !earlier.outputs.includes(file)),
+  );
   return unchanged && present && comparable(earlier) === comparable(run) ? earlier : undefined;
 }

@@ -16,6 +16,9 @@ const OUTPUT_NAMES = Object.keys(OUTPUTS) as OutputName[];
 /** What `all` stands for. */
 const DEFAULT_NAMES: OutputName[] = ['background', 'foreground', 'mask', 'plate', 'preview', 'metrics', 'model'];
 
+/** Every run with objects or events stores this, for `mcur measure`. */
+export const TRACKS_FILE = 'tracks.jsonl.gz';
+
 export interface Output {
   name: OutputName;
   extension: string;
@@ -42,6 +45,12 @@ export function defaultOutputs(method: MethodName): Output[] {
   return DEFAULT_NAMES.filter((name) => name !== 'model' || METHODS[method].model).map((name) => output(name));
 }
 
+/** The outputs, and the stored tracks if any is made from those. */
+export function withStoredTracks(outputs: Output[]): Output[] {
+  const others = outputs.filter(({ name }) => name !== 'tracks');
+  return outputs.some(({ name }) => OUTPUTS[name].needs.includes('objects')) ? [...others, output('tracks')] : outputs;
+}
+
 /** Reads `--emit`. An output may be listed in several formats. */
 export function checkOutputs(emit: unknown, method: MethodName): Output[] {
   if (emit === undefined) return defaultOutputs(method);
@@ -58,7 +67,7 @@ export function checkOutputs(emit: unknown, method: MethodName): Output[] {
     if (extensions.length === 0) return output(name);
     const allowed = isVideo(name) ? VIDEO_EXTENSIONS : OUTPUTS[name].extensions;
     if (allowed[0] === '') return refuse('--emit', `${name} without an extension`, item);
-    if (allowed.includes(extensions.join('.'))) return output(name, extensions[0]);
+    if (allowed.includes(extensions.join('.'))) return output(name, extensions.join('.'));
     return refuse('--emit', `${name} with the extension .${allowed.join(', .')}`, item);
   });
   return [...new Map(outputs.map((each) => [each.file, each])).values()];

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { McurError } from '../../errors.js';
-import { isImageName } from '../../media/sources/image-list.js';
+import { isImageName, naturalOrder } from '../../media/sources/image-list.js';
 import { VIDEO_FORMATS, type VideoExtension } from '../../media/output.js';
 import { readRunRecord } from './earlier-run.js';
 import { type OutputName, outputOfFile } from './emit.js';
@@ -27,6 +27,12 @@ function runsUnder(folder: string, depth: number): Run[] {
     (entry) => !entry.isFile() && !entry.name.startsWith('.') && !record?.outputs.includes(entry.name),
   );
   return [...here, ...inner.flatMap(({ name }) => runsUnder(join(folder, name), depth - 1))];
+}
+
+/** The runs under a folder that is none itself. Any other path stands for itself. */
+export function runFoldersIn(path: string): string[] {
+  const folders = existsSync(join(path, RECORD_FILE)) ? [] : runsUnder(path, SEARCH_DEPTH).map(({ folder }) => folder);
+  return folders.length > 0 ? naturalOrder(folders) : [path];
 }
 
 export function newestRunFolder(): string {

@@ -1,5 +1,5 @@
 // What run.json holds. The library's users see these types, so they name nothing of Node's.
-import type { MotionEvent } from '../../analysis/results.js';
+import type { AnimalsReport, MotionEvent } from '../../analysis/results.js';
 import type { FrameRange, Shot } from '../../outputs/shots.js';
 import type { MethodOption } from '../options.js';
 import type { Position, Scale } from '../values.js';
@@ -39,6 +39,15 @@ export interface Settings {
   eventGap?: Position;
   pad?: Position;
   maxObjects?: number;
+  maxArea?: number;
+  exclude?: string | string[];
+  arenas?: string;
+  details?: true;
+  /** Each as `NAME=REGION`, and each as `NAME=X1,Y1,X2,Y2`. */
+  zone?: string[];
+  line?: string[];
+  pixelSize?: { size: number; unit: string };
+  bin?: Position;
   /** The inputs that follow the first in one recording. */
   join?: string[];
 }
@@ -92,21 +101,39 @@ export interface RunRecord {
    */
   levels?: { low: number; high: number; deep: boolean; given: boolean };
   /** For joined inputs, the number and the time of the first frame of each that was reached. */
-  parts?: { path: string; firstFrame: number; startTime: number }[];
+  parts?: { path: string; firstFrame: number; startTime: number; recorded?: string }[];
+  /** When the first frame was taken, in ISO 8601, where the file says. */
+  recorded?: string;
   /** In order, and covering every frame. A record of release 0.1 lacks these two. */
   shots: Shot[];
   /** The frames whose masks are not to be trusted. */
   unreliable: FrameRange[];
   /** Where an output needed objects or events. */
   events?: MotionEvent[];
+  /** With `maxObjects` or `arenas`. */
+  animals?: AnimalsReport;
   /** Set where a live run was ended before its input was. */
   stopped?: true;
   settings: Settings;
+  /** The files that `mcur measure` has left as they were, each with the settings of its own that it was made with. */
+  earlierSettings?: Record<string, Partial<Settings>>;
   resources: { threads: number; maxMemory: number };
   /** Any memory limit that leaves the method this many bytes gives the same results. */
   ampleMemory?: number;
   /** The files that the run read, by option, and by place in a list, as in `join.0`. Standard input has no entry. */
-  sources: Partial<Record<'input' | 'transform' | 'roi' | 'plate' | 'gt' | `${'roi' | 'join'}.${number}`, Fingerprint>>;
+  sources: Partial<
+    Record<
+      | 'input'
+      | 'transform'
+      | 'roi'
+      | 'exclude'
+      | 'arenas'
+      | 'plate'
+      | 'gt'
+      | `${'roi' | 'exclude' | 'zoneImage' | 'join'}.${number}`,
+      Fingerprint
+    >
+  >;
   versions: { mcur: string; ffmpeg: string | null; node: string };
   finished: string;
   /** How long the run waited for each stage. Stages overlap, so they need not add up to `total`. */

@@ -30,6 +30,8 @@ interface Journal {
   remove: string[];
 }
 
+type Writer = Omit<RunIdentity, 'settings'>;
+
 const stagedPath = (staging: string, file: string): string => join(staging, `partial-${file}`);
 const isPresent = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
 // A killed run's ffmpeg may still be finishing its file.
@@ -68,32 +70,49 @@ function removeIfEmpty(folders: string[]): void {
 export class RunFolder {
   private constructor(
     private readonly folder: string,
-    private readonly run: RunIdentity,
+    private readonly run: Writer,
     private readonly force: boolean,
     private readonly claim: Claim,
     private readonly created: string[],
+    private readonly keepsEarlier: boolean,
   ) {}
 
   /** Claims the folder, clears up after dead runs, and checks that the run may write there. */
-  static async open(folder: string, run: RunIdentity, force: boolean, signal?: AbortSignal): Promise<RunFolder> {
+  static async open(
+    folder: string,
+    run: Writer,
+    force: boolean,
+    signal?: AbortSignal,
+    keepsEarlier = false,
+  ): Promise<RunFolder> {
     const created = missingFolders(resolve(folder));
     const claim = await claimFolder(folder, signal).catch((error: unknown) => {
       removeIfEmpty(created);
       throw error;
     });
-    const opened = new RunFolder(folder, run, force, claim, created);
+    const opened = new RunFolder(folder, run, force, claim, created, keepsEarlier);
     try {
       for (const staging of claim.abandoned) {
         moveIntoPlace(staging, folder);
         // There may be many frames, and the heart must go on beating.
         await rm(staging, REMOVAL);
       }
-      opened.checkReplacement();
+      if (!keepsEarlier) opened.checkReplacement();
       return opened;
     } catch (error) {
       opened.close();
       throw error;
     }
+  }
+
+  /** Claims a finished run's folder, to `add` files to it or replace some. */
+  static openToUpdate(folder: string, force: boolean, signal?: AbortSignal): Promise<RunFolder> {
+    return RunFolder.open(folder, { input: folder, outputs: [], sources: {} }, force, signal, true);
+  }
+
+  add(files: string[]): void {
+    this.run.outputs.push(...files);
+    this.checkReplacement();
   }
 
   /** Where to write the output of this name. */
@@ -112,8 +131,8 @@ export class RunFolder {
   }
 
   /** Puts the outputs on the disk, so that a power cut cannot leave a record beside empty files. */
-  async sync({ outputs }: RunRecord): Promise<void> {
-    for (const path of outputs.flatMap((file) => entriesOf(this.pathOf(file)))) {
+  async sync(record: RunRecord): Promise<void> {
+    for (const path of this.stagedOf(record).flatMap((file) => entriesOf(this.pathOf(file)))) {
       syncEntry(path);
       // There may be many frames, and the heart must go on beating.
       await yieldToEvents();
@@ -122,7 +141,8 @@ export class RunFolder {
 
   /** Replaces the earlier run. It is synchronous, so an interrupt comes before it or after it. */
   commit(record: RunRecord): void {
-    const journal: Journal = { add: record.outputs, remove: this.checkReplacement(record.outputs) };
+    const add = this.stagedOf(record);
+    const journal: Journal = { add, remove: this.checkReplacement(add) };
     writeFileSync(this.pathOf(RECORD_FILE), `${JSON.stringify(record, null, 2)}\n`);
     writeFileSync(this.pathOf(JOURNAL_FILE), JSON.stringify(journal));
     for (const file of [RECORD_FILE, JOURNAL_FILE]) syncEntry(this.pathOf(file));
@@ -139,13 +159,19 @@ export class RunFolder {
     removeIfEmpty(this.created);
   }
 
+  private stagedOf({ outputs }: RunRecord): string[] {
+    return this.keepsEarlier ? this.run.outputs : outputs;
+  }
+
   /** Throws if the run would destroy what it may not. Gives the earlier run's files that it does not replace. */
   private checkReplacement(outputs = this.run.outputs): string[] {
     const { folder, run } = this;
     const earlier = readRunRecord(folder);
     const owned = earlier ? [RECORD_FILE, EVAL_FILE, ...earlier.outputs] : [];
     const written = [RECORD_FILE, ...outputs];
-    const doomed = [...new Set([...written, ...owned])].filter((file) => isPresent(join(folder, file)));
+    const doomed = [...new Set([...written, ...(this.keepsEarlier ? [] : owned)])].filter((file) =>
+      isPresent(join(folder, file)),
+    );
 
     const home = realPath(folder);
     for (const [key, source] of Object.entries(run.sources)) {
@@ -158,7 +184,7 @@ export class RunFolder {
     }
     if (!this.force) {
       const remedy = 'use another --out, or --force to overwrite it';
-      if (earlier && !hasSameInput(earlier, run)) {
+      if (earlier && !this.keepsEarlier && !hasSameInput(earlier, run)) {
         const other = earlier.sources.input?.path ?? 'standard input';
         throw new McurError(`${folder} holds the run of another input, ${other}; ${remedy}`);
       }

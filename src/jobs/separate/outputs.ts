@@ -8,6 +8,7 @@ import { DEFAULT_TIMES } from '../options.js';
 import type { Output, StreamName } from '../runs/emit.js';
 import { explainWriteFailure, settleAll } from '../runs/faults.js';
 import type { Scores, Settings } from '../runs/record.js';
+import type { TrackContext } from '../tracking.js';
 import type { Session, SolveRequest } from '../session.js';
 
 /** These only show what the other outputs hold, so a run is worth keeping without them. */
@@ -53,12 +54,13 @@ export class Outputs {
   private readonly run: OutputRun;
   private readonly outlivesReader: boolean;
 
-  constructor(session: Session) {
+  constructor(session: Session, tracks: TrackContext) {
     const { name, source, context } = session;
     const { settings } = session.plan;
     const { pad = DEFAULT_TIMES.pad } = settings;
     this.outlivesReader = session.plan.stop !== undefined;
     this.run = {
+      ...tracks,
       name,
       source,
       reopen: (start, end) => session.openStretch(start, end),

@@ -7,7 +7,7 @@ import { ShotList } from '../../outputs/shots.js';
 import { VERSION } from '../../version.js';
 import { givesSameResults } from '../memory.js';
 import { findSameRun, fingerprintSources, type RunIdentity } from '../runs/earlier-run.js';
-import { checkOutputs, type Output, type StreamName } from '../runs/emit.js';
+import { checkOutputs, type Output, type StreamName, withStoredTracks } from '../runs/emit.js';
 import { explainWriteFailure } from '../runs/faults.js';
 import { FrameNumbers } from '../runs/frame-numbers.js';
 import { runFolderOf } from '../runs/naming.js';
@@ -17,6 +17,7 @@ import { type Plan, planSolve, refuseUnknown, SOLVE_OPTIONS } from '../plan.js';
 import { RECORD_FORMAT, type RunRecord } from '../runs/record.js';
 import { RunFolder } from '../runs/run-folder.js';
 import { type Session, withSession } from '../session.js';
+import { requireLines } from '../tracking-options.js';
 import type { BackgroundScorer } from '../truth/background-scorer.js';
 import { onOrOff, path } from '../values.js';
 
@@ -28,6 +29,8 @@ export interface FilePlan extends Plan {
   stream?: StreamName;
   /** Whether the inputs are one recording. */
   join: boolean;
+  /** What such a file holds may be meant for a later `mcur measure`. */
+  hasRegionsFile: boolean;
   skipDone: boolean;
   force: boolean;
 }
@@ -39,12 +42,17 @@ export async function planFiles(options: Unchecked<SeparateOptions>, stream?: St
   const filePlan = {
     ...plan,
     out: writesFiles ? path('--out', options.out ?? DEFAULTS.out) : undefined,
-    outputs: writesFiles ? checkOutputs(options.emit, plan.settings.method) : [],
+    outputs: writesFiles ? withStoredTracks(checkOutputs(options.emit, plan.settings.method)) : [],
     stream,
     join: onOrOff('--join', options.join),
+    hasRegionsFile: options.regions !== undefined,
     skipDone: onOrOff('--skip-done', options.skipDone),
     force: onOrOff('--force', options.force),
   };
+  requireLines(
+    filePlan.outputs.map(({ file }) => file),
+    plan.settings,
+  );
   // A wrong path is said once and at once, even for an input that needs no ffmpeg.
   if (plan.ffmpeg !== undefined) findFfmpeg(plan.ffmpeg);
   return filePlan;
@@ -69,7 +77,7 @@ async function writeOutputs(session: Session, plan: FilePlan, folder?: RunFolder
   const needs = neededBy(plan.outputs, plan.stream, plan.settings);
   // Without a folder nobody reads the record, and a stream may have no end.
   const events: MotionEvent[] | undefined = needs.findsObjects && folder ? [] : undefined;
-  const outputs = new Outputs(session);
+  const outputs = new Outputs(session, await session.tracking.forOutputs());
   const scorer = await openScorer(session);
   try {
     if (plan.stream) await outputs.add(plan.stream, 'stdout');
@@ -114,14 +122,19 @@ async function writeOutputs(session: Session, plan: FilePlan, folder?: RunFolder
 }
 
 /** A notice for each flag that none of the outputs asked for has a use for. */
-function idleFlags({ settings, outputs, stream, onEvent }: FilePlan): string[] {
-  const { minEvent, eventGap, maxObjects, pad } = settings;
+function idleFlags({ settings, outputs, stream, onEvent, hasRegionsFile }: FilePlan): string[] {
+  const { minEvent, eventGap, maxObjects, pad, details, zone, line, pixelSize, bin } = settings;
+  const has = (...names: string[]): boolean => outputs.some(({ name }) => names.includes(name));
   const findsObjects = onEvent || neededBy(outputs, stream, settings).findsObjects;
   const idle = (output: string, flags: object): string[] =>
     Object.entries(flags).flatMap(([flag, value]) => (value ? `${flag} has no effect without --emit ${output}` : []));
   return [
     findsObjects ? [] : idle('events', { '--min-event': minEvent, '--event-gap': eventGap }),
-    findsObjects ? [] : idle('objects', { '--max-objects': maxObjects }),
+    findsObjects ? [] : idle('objects', { '--max-objects': maxObjects, '--details': details }),
+    has('summary') || hasRegionsFile
+      ? []
+      : idle('summary', { '--zone': zone, '--pixel-size': pixelSize, '--bin': bin }),
+    has('crossings') || hasRegionsFile ? [] : idle('crossings', { '--line': line }),
     outputs.some(({ name }) => name === 'clips') ? [] : idle('clips', { '--pad': pad }),
   ].flat();
 }
@@ -136,7 +149,7 @@ function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFol
       session.context.warn(
         `${session.name} gives a single frame, in which nothing can be seen to move; give a video, a stack or a folder of frames, or add --plate`,
       );
-    const { format, sourceSize, fps, firstFileNumber, levels, parts } = session.source;
+    const { format, sourceSize, fps, firstFileNumber, levels, parts, recorded } = session.source;
     const ffmpeg = await session.context.ffmpegVersion();
     const seconds = { ...session.seconds, total: (performance.now() - began) / 1000 };
     for (const stage of Object.keys(seconds) as (keyof typeof seconds)[]) seconds[stage] = +seconds[stage].toFixed(3);
@@ -153,10 +166,12 @@ function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFol
       sourceSize,
       fps,
       ...findings,
+      animals: session.tracking.animals,
       stopped: plan.stop?.aborted || undefined,
       firstFileNumber,
       levels,
       parts: parts?.slice(),
+      recorded,
       settings: identity.settings,
       resources: { threads: plan.threads, maxMemory: plan.memory.bytes },
       ampleMemory,

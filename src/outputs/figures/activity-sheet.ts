@@ -1,9 +1,11 @@
 import { clamp } from '../../clamp.js';
 import { convertPicture } from '../../frames/convert.js';
 import type { Picture } from '../../frames/picture.js';
+import type { Size } from '../../frames/resize.js';
 import type { Heap } from '../../kernels/heap.js';
 import { drawCaption, INNER_WIDTH, LEFT } from './caption.js';
 import { cssColour, HEAT_COLOURS, heatColour, trackColour } from './colours.js';
+import { drawAxes, drawOutlines, type Outline } from './outlines.js';
 import { type Bar, drawBars, drawPlot } from './plot.js';
 import type { Series } from './series.js';
 import { type Box, Sheet } from './sheet.js';
@@ -16,7 +18,9 @@ export interface Activity {
   title: string;
   warnings: string[];
   plate: Picture;
+  sourceSize: Size;
   pixelAspect: number;
+  outlines: Outline[];
   traces: Traces;
   fps: number;
   /** The number of objects, by time. */
@@ -109,7 +113,7 @@ function drawScale(right: number, top: number, seconds: number): string {
 
 /** Gives the bottom of the two panels. */
 function drawPanels(sheet: Sheet, activity: Activity, start: number, heap: Heap): number {
-  const { plate, traces, fps, pixelAspect, views } = activity;
+  const { plate, traces, fps, pixelAspect, views, sourceSize, outlines } = activity;
   const scale = PANEL / Math.max(plate.width * pixelAspect, plate.height);
   const [width, height] = [plate.width * pixelAspect, plate.height].map((side) => Math.ceil(side * scale));
   const [paths, heat] = [0, 1].map((column) => {
@@ -124,7 +128,11 @@ function drawPanels(sheet: Sheet, activity: Activity, start: number, heap: Heap)
   sheet.place(ground, paths);
   sheet.place(withHeat(ground, activity, most), heat);
   sheet.drawOver(drawPaths(activity, paths));
-  return paths.top + height;
+  for (const panel of [paths, heat]) {
+    sheet.drawOver(drawOutlines(outlines, sourceSize, panel, panel === heat));
+    sheet.draw(drawAxes(sourceSize, panel, panel === paths));
+  }
+  return paths.top + height + 14;
 }
 
 export async function writeActivitySheet(path: string, activity: Activity, heap: Heap): Promise<void> {

@@ -37,6 +37,8 @@ function measure(letters: string[], style: TextStyle): number {
   return letters.reduce((width, letter) => width + advance(letter, style), 0);
 }
 
+export const textWidth = (text: string, style: TextStyle): number => measure(shorten([...text], style), style);
+
 function shorten(letters: string[], style: TextStyle): string[] {
   let shown = letters;
   for (let keep = letters.length >> 1; keep > 0 && measure(shown, style) > (style.maxWidth ?? Infinity); keep--) {

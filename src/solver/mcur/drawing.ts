@@ -2,8 +2,7 @@ import { convertFrame } from '../../frames/convert.js';
 import { type FrameFormat, frameBytes, type Layout } from '../../frames/picture.js';
 import type { Address } from '../../kernels/heap.js';
 import { defineTask } from '../../kernels/task.js';
-import { NO_BLOBS, paintBlobs } from '../blobs.js';
-import { Persistence } from '../persistence.js';
+import { NO_BLOBS } from '../blobs.js';
 import { invert, isStill } from '../../frames/pose.js';
 import type { SeparatedFrame, SolveJob } from '../method.js';
 import type { Stage } from '../stage.js';
@@ -27,38 +26,25 @@ const drawFrame = defineTask(
   },
 );
 
-/** Draws the pictures that are wanted, a few frames at a time, and hands each few on while the next are drawn. */
+/** Draws the backgrounds that are wanted, a few frames at a time, and hands each few on while the next are drawn. */
 export class Pictures implements Stage<MaskedFrame, SeparatedFrame> {
   readonly delay = 0;
   private readonly format: FrameFormat;
   /** Two sets of backgrounds, which take turns. */
   private readonly slots: Address[][];
-  private readonly mask?: Uint8Array;
-  private readonly persistence: Persistence;
-  private shot = -1;
 
   constructor(
     private readonly job: SolveJob,
     private readonly batchSize: number,
   ) {
     const { wanted, format, workspace } = job;
-    this.persistence = new Persistence(format);
     this.format = backgroundFormat(format, wanted.background);
     const allocate = (): Address => workspace.heap.allocate(frameBytes(this.format));
     this.slots = [0, 1].map(() => Array.from({ length: wanted.background ? batchSize : 0 }, allocate));
-    if (wanted.mask) this.mask = workspace.heap.allocateBytes(format.width * format.height);
   }
 
   async *push(frames: MaskedFrame[]): AsyncIterable<SeparatedFrame[]> {
     const { batchSize } = this;
-    if (frames[0].shot.index !== this.shot) this.persistence.forget();
-    this.shot = frames[0].shot.index;
-    const verdicts = this.persistence.judge(
-      frames.map(({ found = NO_BLOBS, toScene, pose }) => ({
-        blobs: found.blobs,
-        toScene: toScene ?? (isStill(pose) ? undefined : invert(pose)),
-      })),
-    );
     const slotsAt = (first: number): Address[] => this.slots[(first / batchSize) % 2];
     const draw = (first: number): Promise<void> =>
       this.drawBackgrounds(frames.slice(first, first + batchSize), slotsAt(first));
@@ -68,7 +54,7 @@ export class Pictures implements Stage<MaskedFrame, SeparatedFrame> {
         await drawing;
         (drawing = draw(first + batchSize)).catch(() => {});
         for (const [index, frame] of frames.slice(first, first + batchSize).entries())
-          yield [this.resultOf(frame, verdicts[first + index], slotsAt(first)[index])];
+          yield [this.resultOf(frame, slotsAt(first)[index])];
       }
     } finally {
       // The threads must be done before a failure lets the memory go.
@@ -98,26 +84,22 @@ export class Pictures implements Stage<MaskedFrame, SeparatedFrame> {
   }
 
   private resultOf(
-    { stamp, address, shot, toScene, unreliable, found = NO_BLOBS }: MaskedFrame,
-    isObject: boolean[],
+    { stamp, address, shot, pose, toScene, unreliable, found = NO_BLOBS }: MaskedFrame,
     background?: Address,
   ): SeparatedFrame {
     const { format, workspace } = this.job;
     const { heap } = workspace;
-    const { mask } = this;
-    const area = found.blobs.reduce((sum, blob, index) => (isObject[index] ? sum + blob.area : sum), 0);
-    if (mask) paintBlobs(found, isObject, mask, format.width);
     return {
       stamp,
       shot,
       unreliable,
       pose: toScene,
+      shake: isStill(pose) ? undefined : invert(pose),
       input: { ...format, data: heap.u8(address, frameBytes(format)) },
       background:
         background === undefined ? undefined : { ...this.format, data: heap.u8(background, frameBytes(this.format)) },
       found,
-      mask,
-      foreground: area / (format.width * format.height),
+      foreground: 0,
     };
   }
 }
