@@ -2,11 +2,12 @@
 // It does nothing if no source has changed since the last build.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 
 const KERNEL_TYPES = 'kernels/wasm.d.ts';
+const WEIGHTS = 'solver/mcur/segmentation/classifier.bin';
 const DIGEST_FILE = 'dist/sources.sha256';
 
 function digestOfSources() {
@@ -16,7 +17,7 @@ function digestOfSources() {
     existsSync,
   );
   const hash = createHash('sha256');
-  for (const file of [...sources.sort().map((name) => `src/${name}`), ...settings])
+  for (const file of [...[...sources.sort(), WEIGHTS].map((name) => `src/${name}`), ...settings])
     hash.update(file).update(readFileSync(file));
   return hash.digest('hex');
 }
@@ -32,9 +33,10 @@ const { wasm, types } = await compileKernels();
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist/kernels', { recursive: true });
 writeFileSync('dist/kernels/kernels.wasm', wasm);
+cpSync(`src/${WEIGHTS}`, `dist/${WEIGHTS}`);
 for (const folder of ['src', 'dist']) writeFileSync(`${folder}/${KERNEL_TYPES}`, types);
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 process.exitCode = spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status ?? 1;
-await bundleCommand();
+await bundleCommand(['dist/kernels/kernels.wasm', `dist/${WEIGHTS}`]);
 if (process.exitCode === 0) writeFileSync(DIGEST_FILE, digest);

@@ -3,7 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import esbuild from 'esbuild';
 
 const FOLDER = 'dist/bundle';
@@ -52,7 +52,8 @@ function saveBytecode() {
   }
 }
 
-export async function bundleCommand() {
+/** `assets` are the files that modules read from beside themselves. */
+export async function bundleCommand(assets) {
   const { outputFiles } = await esbuild.build({
     stdin: { contents: entry(), resolveDir: 'dist' },
     write: false,
@@ -80,6 +81,6 @@ export async function bundleCommand() {
   writeFileSync(`${FOLDER}/package.json`, '{ "type": "commonjs" }\n');
   writeFileSync(`${FOLDER}/worker.js`, "require('./load.js').work();\n");
   copyFileSync('scripts/build/load.cjs', `${FOLDER}/load.js`);
-  copyFileSync('dist/kernels/kernels.wasm', `${FOLDER}/kernels.wasm`);
+  for (const asset of assets) copyFileSync(asset, `${FOLDER}/${basename(asset)}`);
   saveBytecode();
 }

@@ -36,7 +36,7 @@ function start(job: SolveJob): Separator {
     .add(new Motion(job, recycler))
     .add(live ? liveModelUpdates(job, grid, plan) : modelUpdates(job))
     .add(recorder)
-    .add(new Segmentation(job))
+    .add(new Segmentation(job, grid))
     .add(new Pictures(job, plan.batchSize));
   return {
     stages,

@@ -3,7 +3,7 @@ import type { SolveJob } from '../method.js';
 import { FILE_HORIZON, MOST_CANVAS_AREA, MOST_SAMPLES, MOST_VIEWS, PIPE_HORIZON } from './background/tuning.js';
 import { lightMapBytes } from './illumination/light-map.js';
 import { LONGEST_WINDOW, SHORTEST_WINDOW } from './illumination/tuning.js';
-import type { Grid } from './image/grid.js';
+import { type Grid, workingSize } from './image/grid.js';
 import { planesBytes } from './image/planes.js';
 import { SETTLED } from './shots/tuning.js';
 import { clamp } from '../../clamp.js';
@@ -50,8 +50,9 @@ export function planRun(job: SolveJob, grid: Grid): Plan {
   const whole = typeof transform === 'string' ? undefined : transform.columns;
   const sampling = MOST_SAMPLES * (2 * planesBytes(grid.thumbnail) + 2 * lightMapBytes(grid));
   const fit = (4 + MOST_CANVAS_AREA) * (whole ?? LONGEST_WINDOW) * lightMapBytes(grid);
+  const lumas = (whole ?? LONGEST_WINDOW) * planesBytes(workingSize(grid));
   const fixedFor = (batchSize: number, views: number): number =>
-    (LEARNING_BYTES + views * VIEW_BYTES + batchSize * BATCH_BYTES) * pixels + sampling + fit;
+    (LEARNING_BYTES + views * VIEW_BYTES + batchSize * BATCH_BYTES) * pixels + sampling + fit + lumas;
 
   const batchSize = clamp(Math.floor((BATCH_SHARE * job.memory) / (BATCH_BYTES * pixels)), 2, LARGEST_BATCH);
   const views = clamp(Math.floor((VIEW_SHARE * job.memory) / (VIEW_BYTES * pixels)), 1, MOST_VIEWS);

@@ -121,9 +121,9 @@ test.each([
   ['markChanges', (a, b) => 255 * (Math.abs(a - b) > 70), (a, b) => kernels.markChanges(a, b, PIXELS, 1, 70, a)],
   ['blendNoise', (a, b) => (b === 255 ? a : a === 255 ? b : halfway(a, b)), (a, b) => kernels.blendNoise(a, b, PIXELS)],
   [
-    'scaleNoise',
-    (a, b) => Math.min(255, a + Math.round(1.5 * (b % 255))),
-    (a, b) => kernels.scaleNoise(b, PIXELS, 384, true, a),
+    'addDifferences',
+    (a, b) => Math.min(254, a + 4 * Math.abs(a - b)),
+    (a, b) => kernels.addDifferences(a, b, PIXELS, a),
   ],
 ])('%s works byte by byte, and writes nothing past its end', (_, formula, kernel) => {
   const [first, second] = [noise(PIXELS + 16).fill(255, 0, 4), noise(PIXELS).fill(255, 2, 6)];
@@ -142,12 +142,6 @@ test('the sums that alignment needs', () => {
   expect(kernels.sumDifferences(at(plane), at(patch), 251)).toBe(
     sum(times(251, (pixel) => Math.abs(plane[pixel] - patch[pixel]))),
   );
-});
-
-test('a difference beyond a limit is found in the last byte, and not after it', () => {
-  const [first, second] = [bytes(48, () => 100), bytes(48, (place) => (place === 36 ? 109 : 92))];
-  const differs = (count, limit) => Boolean(kernels.differsBy(at(first), at(second), count, limit));
-  expect([differs(37, 8), differs(36, 8), differs(37, 9), differs(1, 7)]).toEqual([true, false, false, true]);
 });
 
 test('every length of a tail is stored, and nothing after it', () => {

@@ -76,10 +76,3 @@ test('small objects are dropped', () => {
     [...pixels.keys()].map((pixel) => 255 * kept.includes(pixel)),
   );
 });
-
-test("a run takes a smaller plane's level from its middle", () => {
-  const [runs, plane, sums] = [integers(12), bytes(20, (pixel) => pixel), integers(2)];
-  runs.set([0, 0, 3, 0, 1, 6, 10, 1, 3, 2, 9, 0]);
-  kernels.sumAtMiddles(at(runs), 3, at(plane), 5, 1, at(sums));
-  expectNear(sums, [3 * 0 + 7 * (5 + 2), 4 * 3]);
-});

@@ -92,27 +92,3 @@ export function countOutliers(values: usize, count: i32, limit: f64): i32 {
   for (let at = 0; at < count; at++) outliers += i32(abs(<f64>load<f32>(values + 4 * at) - mean) > limit);
   return outliers;
 }
-
-/** steps = share · the largest difference of a cell's float32 from its four neighbours'. Gives the largest of all. */
-export function lightSteps(gains: usize, columns: i32, rows: i32, share: f32, steps: usize): f32 {
-  let largest: f32 = 0;
-  for (let row = 0, at = 0; row < rows; row++) {
-    const up = 4 * columns * i32(row > 0);
-    const down = 4 * columns * i32(row < rows - 1);
-    for (let column = 0; column < columns; column++, at += 4) {
-      const here = v128.load32_splat(gains + at);
-      const around = f32x4(
-        load<f32>(gains + at - up),
-        load<f32>(gains + at + down),
-        load<f32>(gains + at - 4 * i32(column > 0)),
-        load<f32>(gains + at + 4 * i32(column < columns - 1)),
-      );
-      let most = f32x4.abs(f32x4.sub(around, here));
-      most = f32x4.pmax(most, f32x4.shuffle(most, most, 2, 3, 0, 1));
-      const step = share * f32x4.extract_lane(f32x4.pmax(most, f32x4.shuffle(most, most, 1, 0, 3, 2)), 0);
-      store<f32>(steps + at, step);
-      if (step > largest) largest = step;
-    }
-  }
-  return largest;
-}

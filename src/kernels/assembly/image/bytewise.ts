@@ -1,5 +1,5 @@
 // Kernels that take planes byte by byte. `out` may be an input.
-import { absoluteDifference, addLanes, exceeds, firstBytes, scaleBytes, storeUpTo } from '../lib/bytes';
+import { absoluteDifference, addLanes, exceeds, storeUpTo } from '../lib/bytes';
 import { sumQuads } from '../lib/cells';
 
 /** out = |a − b|, for `count` bytes. */
@@ -39,12 +39,13 @@ export function keepMost(bytes: usize, other: usize, count: i32): void {
     storeUpTo(bytes + at, i8x16.max_u(v128.load(bytes + at), v128.load(other + at)), count - at);
 }
 
-/** out = factor / 256 · noise, with 255, which stands for unknown, as 0. With `add`, it is added to out. */
-export function scaleNoise(noise: usize, count: i32, factor: i16, add: bool, out: usize): void {
+/** sums = min(254, sums + 4 |a − b|), for `count` bytes: differences in quarter levels. */
+export function addDifferences(a: usize, b: usize, count: i32, sums: usize): void {
   for (let at = 0; at < count; at += 16) {
-    const value = v128.load(noise + at);
-    const scaled = scaleBytes(v128.andnot(value, i8x16.eq(value, i8x16.splat(-1))), i16x8.splat(factor));
-    storeUpTo(out + at, add ? i8x16.add_sat_u(scaled, v128.load(out + at)) : scaled, count - at);
+    const size = absoluteDifference(v128.load(a + at), v128.load(b + at));
+    const doubled = i8x16.add_sat_u(size, size);
+    const sum = i8x16.add_sat_u(i8x16.add_sat_u(doubled, doubled), v128.load(sums + at));
+    storeUpTo(sums + at, i8x16.min_u(sum, i8x16.splat(-2)), count - at);
   }
 }
 
@@ -71,15 +72,6 @@ export function sumDifferences(a: usize, b: usize, count: i32): i32 {
   let total = addLanes(sums);
   for (; at < count; at++) total += abs(<i32>load<u8>(a + at) - <i32>load<u8>(b + at));
   return total;
-}
-
-/** Whether any |a[i] − b[i]| of `count` bytes exceeds `limit`. */
-export function differsBy(a: usize, b: usize, count: i32, limit: u8): bool {
-  for (let at = 0; at < count; at += 16) {
-    const over = i8x16.sub_sat_u(absoluteDifference(v128.load(a + at), v128.load(b + at)), i8x16.splat(limit));
-    if (v128.any_true(v128.and(over, firstBytes(count - at)))) return true;
-  }
-  return false;
 }
 
 /**

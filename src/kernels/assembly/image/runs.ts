@@ -1,6 +1,7 @@
 // Connected regions of a mask of 0 and 255, as horizontal runs. A run is four 32-bit integers: its row, its first
 // column, the column after its last, and the number of its region.
-import { storeUpTo } from '../lib/bytes';
+import { addLanes, firstBytes, storeUpTo } from '../lib/bytes';
+import { sumQuads } from '../lib/cells';
 
 /** A bit for each of 32 pixels. */
 function bitsAt(pixels: usize): u64 {
@@ -113,5 +114,19 @@ export function paintRuns(runs: usize, runCount: i32, levels: usize, plane: usiz
     const row = plane + load<i32>(run) * width;
     const end = load<i32>(run, 8);
     for (let x = load<i32>(run, 4); x < end; x += 16) storeUpTo(row + x, i8x16.splat(<i8>level), end - x);
+  }
+}
+
+/** One integer a region: the sum of `plane` over it is added to `sums`. */
+export function sumOverRegions(runs: usize, runCount: i32, plane: usize, width: i32, sums: usize): void {
+  for (let run = runs; run < runs + 16 * runCount; run += 16) {
+    const row = plane + load<i32>(run) * width;
+    const end = load<i32>(run, 8);
+    let sum = i32x4.splat(0);
+    for (let x = load<i32>(run, 4); x < end; x += 16) {
+      sum = i32x4.add(sum, sumQuads(v128.and(v128.load(row + x), firstBytes(end - x))));
+    }
+    const total = sums + 4 * load<i32>(run, 12);
+    store<i32>(total, load<i32>(total) + addLanes(sum));
   }
 }

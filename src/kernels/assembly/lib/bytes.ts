@@ -26,30 +26,9 @@ export function exceeds(a: v128, b: v128): v128 {
   return i8x16.gt_u(a, b);
 }
 
-/** Each of the low eight bytes twice. */
-export function doubleLowBytes(value: v128): v128 {
-  return i8x16.shuffle(value, value, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7);
-}
-
 /** The swizzle that repeats each of the first bytes 2 to the `doublings` times. */
 export function repeatingLanes(doublings: i32): v128 {
   return i8x16.shr_u(i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), min(doublings, 4));
-}
-
-/** Each byte times factor / 256, rounded and capped at 255. `factor` holds 16-bit lanes below 2¹⁴. */
-export function scaleBytes(value: v128, factor: v128): v128 {
-  const low = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.extend_low_i8x16_u(value), 7), factor);
-  const high = i16x8.q15mulr_sat_s(i16x8.shl(i16x8.extend_high_i8x16_u(value), 7), factor);
-  return i8x16.narrow_i16x8_u(low, high);
-}
-
-/** The same for a factor of at most 256, in fewer steps. */
-export function shareOfBytes(value: v128, share: v128): v128 {
-  const half = i16x8.splat(128);
-  const lowByte = i16x8.splat(255);
-  const even = i16x8.add(i16x8.mul(v128.and(value, lowByte), share), half);
-  const odd = i16x8.add(i16x8.mul(i16x8.shr_u(value, 8), share), half);
-  return v128.or(i16x8.shr_u(even, 8), v128.andnot(odd, lowByte));
 }
 
 export function clampIndex(index: i32, length: i32): i32 {
@@ -59,11 +38,6 @@ export function clampIndex(index: i32, length: i32): i32 {
 export function addLanes(sums: v128): i32 {
   const halves = i32x4.add(sums, i32x4.shuffle(sums, sums, 2, 3, 0, 1));
   return i32x4.extract_lane(halves, 0) + i32x4.extract_lane(halves, 1);
-}
-
-/** Each byte halved, rounded up. */
-export function halveBytes(value: v128): v128 {
-  return i8x16.avgr_u(value, i8x16.splat(0));
 }
 
 /** 255 in the first `count` lanes. */

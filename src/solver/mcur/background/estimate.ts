@@ -10,8 +10,7 @@ import { allocateReference, lumaOf, takeReference } from '../registration/refere
 import type { Unregistered } from '../registration/batch.js';
 import { movingCells } from '../motion/moving-cells.js';
 import { describeUnrest } from '../motion/unrest.js';
-import { updateMargins } from '../segmentation/margins.js';
-import { bandCount, composeBand } from './compose.js';
+import { composePlate } from './compose.js';
 import { mostAgreed } from './consensus.js';
 import { GHOST_TESTS, removeGhosts } from './ghosts.js';
 import {
@@ -23,6 +22,7 @@ import {
   ROUGHLY_ALIKE,
   type Scales,
 } from './nearness.js';
+import { completeNoise, measureNoise } from './noise.js';
 import { copyCell, medianThumbnail, member } from './samples.js';
 import { SampleSet, usableSamples } from './sampling.js';
 import { describePlate, type Scene } from './scene.js';
@@ -139,8 +139,7 @@ export async function estimateScene(
   frames: Unregistered[],
   { arena, scratch, given }: Estimating,
 ): Promise<Scene> {
-  const { workspace, settings, signal } = job;
-  const { heap } = workspace;
+  const { heap } = job.workspace;
   const plate = allocatePlanes(arena, grid.full);
   if (given)
     heap.scope(() => copyPlanes(heap, readRows(heap, given, addressOf(given.data, heap), 0, given.height), plate));
@@ -159,20 +158,14 @@ export async function estimateScene(
     if (grid.isCanvas) heap.kernels.narrowChoice(choice, seen, grid.cells, samples.length);
     return choice;
   };
-  const composition = {
-    grid,
-    samples,
-    plate,
-    choice: given ? undefined : near(ALIKE),
-    noise: { maps: start.noise, choice: near(ROUGHLY_ALIKE) },
+  const [alike, clear] = [near(ALIKE), near(ROUGHLY_ALIKE)];
+  const fit = async (): Promise<Scene> => {
+    if (!given) await composePlate(job, { grid, samples, plate, choice: alike });
+    const described = describePlate(heap, arena, grid, plate, scales.tolerance, start);
+    await measureNoise(job, { scene: described, samples, scratch }, { clear, seen }, described.noise);
+    completeNoise(heap, grid, described.noise, sightings);
+    return { ...described, sightings, explained: sampled.explained, isGiven: given !== undefined };
   };
-  await workspace.map(composeBand, composition, bandCount(grid), signal);
-  const scene = {
-    ...describePlate(heap, arena, grid, plate, scales.tolerance, start),
-    sightings,
-    explained: sampled.explained,
-    isGiven: given !== undefined,
-  };
-  updateMargins(heap, scene, settings.threshold);
+  const scene = await fit();
   return { ...scene, unrest: describeUnrest(heap, grid, whole, moving, scene.unrest) };
 }

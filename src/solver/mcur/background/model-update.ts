@@ -5,14 +5,14 @@ import { type LitSample, relight, type Sample, unevenness } from '../illuminatio
 import { copyCellBlock, type Grid, registeredThumbnail, thumbnailAt } from '../image/grid.js';
 import { allocatePlanes, copyPlanes, type Planes, planesAt, planesBytes } from '../image/planes.js';
 import { UnrestWatch } from '../motion/watch.js';
-import { updateMargins } from '../segmentation/margins.js';
 import { spreadOver } from '../statistics.js';
-import { bandCount, composeBand } from './compose.js';
+import { composePlate } from './compose.js';
 import { findGhosts, GHOST_TESTS, ghostCells } from './ghosts.js';
 import { LastingPlate } from './lasting.js';
 import { chooseNear, ROUGHLY_ALIKE } from './nearness.js';
 import { chooseAll, medianThumbnail, member, type Stack, unlightThumbnail } from './samples.js';
-import { allocateNoise, type Scene } from './scene.js';
+import { measureNoise } from './noise.js';
+import type { Scene } from './scene.js';
 import { Standstill } from './standstill.js';
 import {
   CHANGE_PERIOD,
@@ -42,19 +42,17 @@ function evenThumbnails(heap: Heap, grid: Grid, samples: Sample[]): Stack {
 /** Blends the noise of these frames into the scene's. */
 async function refreshNoise(job: SolveJob, scratch: Allocator, scene: Scene, block: Sample[]): Promise<void> {
   const { heap } = job.workspace;
-  const { grid, plate, thumbnail, scales } = scene;
+  const { grid, thumbnail, scales, noise } = scene;
   const samples = spreadOver(block, NOISE_SAMPLES);
   const choice = scratch.allocate(samples.length * grid.cells);
   heap.scope(() =>
     chooseNear(heap, grid, evenThumbnails(heap, grid, samples), thumbnail, scales, ROUGHLY_ALIKE, choice),
   );
-  const maps = allocateNoise(scratch, grid);
-  await job.workspace.map(composeBand, { grid, samples, plate, noise: { maps, choice } }, bandCount(grid), job.signal);
-  for (const kind of ['luma', 'chroma'] as const) {
-    const [kept, fresh] = [scene.noise[kind], maps[kind]];
-    if (kept && fresh) heap.kernels.blendNoise(kept.address, fresh.address, planesBytes(kept));
-  }
-  updateMargins(heap, scene, job.settings.threshold);
+  const fresh = allocatePlanes(scratch, noise);
+  const seen = scratch.allocate(samples.length * grid.cells);
+  heap.kernels.fillBytes(seen, 255, samples.length * grid.cells);
+  await measureNoise(job, { scene, samples, scratch }, { clear: choice, seen }, fresh);
+  heap.kernels.blendNoise(noise.address, fresh.address, planesBytes(noise));
 }
 
 /** Keeps a plate true through a long video: takes in what outlasts the time to absorb, and clears ghosts. */
@@ -159,7 +157,7 @@ export class ModelUpdate {
     const { heap, job } = this;
     const [fresh, choice] = [allocatePlanes(scratch, grid.full), scratch.allocate(samples.length * grid.cells)];
     heap.kernels.fillBytes(choice, 255, samples.length * grid.cells);
-    await job.workspace.map(composeBand, { grid, samples, choice, plate: fresh }, bandCount(grid), job.signal);
+    await composePlate(job, { grid, samples, choice, plate: fresh });
     for (const cell of cells) {
       // A ghost was never the scene, so its time counts for what replaces it.
       const since = settled.get(cell);

@@ -91,27 +91,35 @@ export function quantileThumbnail(
   share: number,
   into: Planes,
 ): Planes {
-  const { first, count } = stack;
-  const { width } = first;
+  return chosenQuantile(
+    heap,
+    grid,
+    { ...stack, step: planesBytes(stack.first), cell: THUMBNAIL_CELL },
+    choice,
+    share,
+    into,
+  );
+}
+
+/** A quantile of the chosen pictures in each cell. They lie `step` bytes apart, and their cells have the side `cell`. */
+export function chosenQuantile(
+  heap: Heap,
+  { columns, cells }: Grid,
+  { first, count, step, cell }: Stack & { step: number; cell: number },
+  choice: Choice,
+  share: number,
+  into: Planes,
+): Planes {
+  const { width, height, channels } = first;
   heap.scope(() => {
     const scratch = heap.temporary(32 * count);
-    for (let channel = 0; channel < first.channels; channel++) {
-      for (let row = 0; row < grid.rows; row++) {
-        const offset = row * THUMBNAIL_CELL * width;
-        const [source, target] = [planeAddress(first, channel) + offset, planeAddress(into, channel) + offset];
-        const chosen = choice + row * grid.columns;
+    for (let channel = 0; channel < channels; channel++) {
+      for (let top = 0; top < height; top += cell) {
+        const [source, target] = [first, into].map((planes) => planeAddress(planes, channel) + top * width);
+        // prettier-ignore
         heap.kernels.chosenQuantile(
-          source,
-          planesBytes(first),
-          count,
-          width,
-          THUMBNAIL_CELL,
-          chosen,
-          grid.cells,
-          THUMBNAIL_CELL,
-          Math.round(256 * share),
-          target,
-          scratch,
+          source, step, count, width, Math.min(cell, height - top),
+          choice + (top / cell) * columns, cells, cell, Math.round(256 * share), target, scratch,
         );
       }
     }

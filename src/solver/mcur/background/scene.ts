@@ -1,11 +1,10 @@
 import type { Allocator } from '../../../kernels/arena.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
 import { type Grid, planesThumbnail } from '../image/grid.js';
-import { allocatePlanes, copyPlanes, halfSize, halveTimes, type Planes, writeFrame } from '../image/planes.js';
+import { allocatePlanes, copyPlanes, halveTimes, type Planes, sizeAfter, writeFrame } from '../image/planes.js';
 import { allocateReference, type Reference, takeReference } from '../registration/reference.js';
 import { allocateUnrest, type Unrest } from '../motion/unrest.js';
-import { allocateMargins } from '../segmentation/margins.js';
-import type { Margins, NoiseMaps } from '../image/noise.js';
+import { noiseSize } from '../image/noise.js';
 import { exposureOf, type Scales } from './nearness.js';
 
 /** The empty scene in its own coordinates and even light, with all that is derived from it. It is plain data. */
@@ -18,8 +17,8 @@ export interface Scene {
   working: Planes;
   reference: Reference;
   scales: Scales;
-  noise: NoiseMaps;
-  margins: Margins;
+  /** As `noiseSize` has it. */
+  noise: Planes;
   unrest: Unrest;
   /** The share of cells that the plate explained in the better of its samples. Water and crowds lower it. */
   explained?: number;
@@ -29,22 +28,13 @@ export interface Scene {
   sightings?: Address;
 }
 
-export function allocateNoise(memory: Allocator, { full }: Grid): NoiseMaps {
-  return {
-    luma: allocatePlanes(memory, { ...full, channels: 1 }),
-    chroma: full.channels === 1 ? undefined : allocatePlanes(memory, halfSize({ ...full, channels: 2 })),
-  };
-}
-
 function allocateScene(memory: Allocator, grid: Grid): Omit<Scene, 'grid' | 'plate' | 'scales'> {
-  const margins = allocateMargins(memory, grid);
   return {
     thumbnail: allocatePlanes(memory, grid.thumbnail),
     luma: allocatePlanes(memory, { ...grid.full, channels: 1 }),
-    working: allocatePlanes(memory, { ...margins.working, channels: grid.full.channels }),
+    working: allocatePlanes(memory, sizeAfter(grid.full, grid.workingHalvings)),
     reference: allocateReference(memory, grid),
-    noise: allocateNoise(memory, grid),
-    margins,
+    noise: allocatePlanes(memory, noiseSize(grid)),
     unrest: allocateUnrest(memory, grid),
   };
 }

@@ -3,7 +3,6 @@ import { frameGridOf, type Grid } from '../image/grid.js';
 import { planeAddress, type Planes, temporaryPlanes } from '../image/planes.js';
 import { type Box, type Pose, wholeBox } from '../../../frames/pose.js';
 import { MOST_CANVAS_AREA } from '../background/tuning.js';
-import type { Margins } from '../image/noise.js';
 import type { ExpandedTile } from '../motion/tiles.js';
 import { gainOfDarkest } from './overexposure.js';
 import { BLINDED, BLINDED_NOISE, LEAST_NOISE, LEAST_TRUSTED, LUMINOUS, QUIET_SHARE, WHITE } from './tuning.js';
@@ -30,8 +29,8 @@ export interface Sample {
   thumbnail: Address;
   pose: Pose;
   logGains: Address;
-  /** Where its background moves: its window's tiles and margins, and its own place in that window. */
-  motion?: { tiles: ExpandedTile[]; margins?: Margins; frame: number };
+  /** Where its background moves: its window's tiles and the noise that they leave, and its own place in that window. */
+  motion?: { tiles: ExpandedTile[]; noise?: Planes; frame: number };
 }
 
 /** A frame whose place and light are settled. */

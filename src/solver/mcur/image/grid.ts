@@ -74,6 +74,11 @@ export function canvasGrid({ format, cell, workingHalvings }: Grid, { width, hei
   return { ...gridFor({ ...format, width, height }, cell), format, workingHalvings, isCanvas: true };
 }
 
+/** Of a frame's luma, where objects are found. */
+export function workingSize({ format, workingHalvings }: Grid): PlanesSize {
+  return sizeAfter({ ...format, channels: 1 }, workingHalvings);
+}
+
 /** The grid of the frames themselves. */
 export function frameGridOf(grid: Grid): Grid {
   return grid.isCanvas ? gridFor(grid.format, grid.cell) : grid;

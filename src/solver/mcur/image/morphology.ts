@@ -25,7 +25,7 @@ export function dilate(heap: Heap, mask: Mask, radius: number): Mask {
   return boxExceeds(heap, mask, 1, radius, 0);
 }
 
-export function erode(heap: Heap, mask: Mask, radius: number): Mask {
+function erode(heap: Heap, mask: Mask, radius: number): Mask {
   return boxExceeds(heap, mask, 1, radius, squareArea(radius) - 1);
 }
 

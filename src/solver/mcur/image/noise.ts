@@ -1,16 +1,13 @@
-import type { Planes } from './planes.js';
+import type { Grid } from './grid.js';
+import { type PlanesSize, sizeAfter } from './planes.js';
 
-/** How far each pixel strays from the plate when nothing covers it, in levels. */
-export interface NoiseMaps {
-  luma: Planes;
-  /** Cb and Cr at half size. Undefined for gray. */
-  chroma?: Planes;
+/**
+ * How far each place strays from its background, as three planes of half the working size, in quarter levels: luma
+ * where the scene is in view, luma whatever is in view, and Cb and Cr together where the scene is in view.
+ */
+export function noiseSize({ full, workingHalvings }: Grid): PlanesSize {
+  return sizeAfter({ ...full, channels: 3 }, workingHalvings + 1);
 }
 
-/** What each pixel's own noise adds to its threshold, in levels. */
-export interface Margins {
-  full: Planes;
-  /** At the working size, and for colour at half of that. */
-  working: Planes;
-  colour?: Planes;
-}
+/** The noise of a place whose background is not known. */
+export const UNKNOWN_NOISE = 255;

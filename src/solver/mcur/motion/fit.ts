@@ -33,8 +33,8 @@ export interface Residuals {
 export interface FittedTile {
   /** The strongest first. */
   slices: (TileSlice & { energy: number })[];
-  /** Each pixel's margin, in levels. */
-  margins: Uint8Array;
+  /** What the fit leaves of each pixel, in the units of a scene's noise. */
+  noise: Uint8Array;
 }
 
 /** Moves `fit` towards the residuals, within `limits`, and then sets those anew. Gives each pixel's mean step, as float32. */
@@ -188,14 +188,14 @@ export function fitGroup(heap: Heap, places: TilePlace[], residuals: Residuals, 
       const transformed = multiply(heap, multiplyABt(heap, band, patterns), faces);
       const slices = factorTile(heap, place, band, transformed, settings.rank);
 
-      // What the CUR itself leaves is what a threshold has to cover. The limits settle on it in a few steps.
+      // What the CUR itself leaves is the tile's noise. The limits settle on it in a few steps.
       const fit = multiplyAtB(heap, band, matrixAt(transformed.address, band.rows, TILE_AREA));
       const wide = heap.f32(limits + 4 * first, TILE_AREA).fill(4 * (left + 2));
       clean(heap, fit, own, wide.byteOffset, 0);
       const sizes = clean(heap, fit, own, wide.byteOffset, 0);
       if (heap.kernels.meanSize(sizes, TILE_AREA) > tuning.MOST_LEFT * usual) return [];
-      heap.kernels.mixValues(sizes, 0, sizes, tuning.MARGIN, 0, TILE_AREA);
-      return { slices, margins: new Uint8Array(new Uint8ClampedArray(heap.f32(sizes, TILE_AREA)).buffer) };
+      heap.kernels.mixValues(sizes, 0, sizes, tuning.NOISE_OF_MEAN, 0, TILE_AREA);
+      return { slices, noise: new Uint8Array(new Uint8ClampedArray(heap.f32(sizes, TILE_AREA)).buffer) };
     }),
   );
 }

@@ -4,14 +4,11 @@ import type { Address, Heap } from '../../../kernels/heap.js';
 import { defineTask } from '../../../kernels/task.js';
 import type { Scene } from '../background/scene.js';
 import type { Sample } from '../illumination/light-map.js';
-import type { Grid } from '../image/grid.js';
 import { boxExceeds, dilate, squareArea } from '../image/morphology.js';
 import {
   allocatePlanes,
-  halfSize,
   halvePlanes,
-  halveTimes,
-  inLayout,
+  planeAddress,
   type Planes,
   planesAt,
   planesBytes,
@@ -19,8 +16,8 @@ import {
   warpPlanes,
   writeFrame,
 } from '../image/planes.js';
-import { enlargement, halvedPose, isStill, STILL } from '../../../frames/pose.js';
-import { drawExpected } from '../segmentation/expected.js';
+import { enlargement } from '../../../frames/pose.js';
+import { drawOnPlate, registeredFrame, type Working } from '../draw.js';
 import type { Residuals } from './fit.js';
 import { planeOf, TILE_AREA, type TilePlace } from './tiles.js';
 import { OBJECT_RADIUS, OBJECT_RIM } from './tuning.js';
@@ -54,30 +51,21 @@ export function levelRanges(heap: Heap, memory: Allocator, { grid, working, unre
   });
 }
 
-/** One plane of a frame in `yuv420`, at its working size and in the plate's coordinates. */
-function registeredPlane(heap: Heap, grid: Grid, frame: Address, plane: number, { pose }: Sample): Planes {
-  const luma = { ...grid.full, channels: 1 };
-  const own =
-    plane === 0
-      ? planesAt(luma, frame)
-      : planesAt(halfSize(luma), frame + planesBytes(luma) + (plane - 1) * planesBytes(halfSize(luma)));
-  const small = halveTimes(heap, own, grid.workingHalvings);
-  return isStill(pose)
-    ? small
-    : warpPlanes(heap, small, halvedPose(pose, planeOf(grid, plane).halvings), temporaryPlanes(heap, small));
+/** Y, Cb or Cr. */
+function onePlane({ luma, chroma }: Working, plane: number): Planes {
+  return plane === 0 ? luma : planesAt({ ...chroma, channels: 1 }, planeAddress(chroma, plane - 1));
 }
 
 export const gatherResiduals = defineTask(import.meta.url, function gatherResiduals(heap, job: Gathering, index): void {
   const { scene, places, ranges } = job;
-  const { grid, working } = scene;
   const sample = job.samples[index];
-  const frame = inLayout(heap, grid.format, sample.frame, working.channels === 1 ? 'gray' : 'yuv420');
-  const { luma, chroma } = drawExpected(heap, scene, { logGains: sample.logGains, pose: STILL });
+  const frame = registeredFrame(heap, scene.grid, sample);
+  const expected = drawOnPlate(heap, scene, { logGains: sample.logGains });
   const planes = ranges.map(({ plate, low, high }, plane) => {
-    const seen = registeredPlane(heap, grid, frame, plane, sample);
+    const seen = onePlane(frame, plane);
     const residuals = temporaryPlanes(heap, seen);
     const outside = temporaryPlanes(heap, seen);
-    const background = plane === 0 ? luma : chroma + (plane - 1) * planesBytes(seen);
+    const background = onePlane(expected, plane).address;
     heap.kernels.motionResiduals(
       seen.address,
       background,

@@ -6,7 +6,7 @@ import type { Stage } from '../../stage.js';
 import type { Scene } from '../background/scene.js';
 import type { LitFrame } from '../frames.js';
 import type { FitSettings } from '../illumination/robust-cur.js';
-import { withMargins } from '../segmentation/margins.js';
+import { allocatePlanes, copyPlanes, type Planes } from '../image/planes.js';
 import { fitGroup, type FittedTile, type Residuals } from './fit.js';
 import { gatherResiduals, type Gathering, levelRanges } from './residuals.js';
 import { expandTiles, planeOf, TILE_AREA, type TilePlace } from './tiles.js';
@@ -45,6 +45,27 @@ function movingTiles(heap: Heap, { grid, unrest }: Scene): Map<string, TilePlace
     }
   }
   return groups;
+}
+
+/** A copy of a scene's noise, in which that of some tiles' luma is what their fit leaves. */
+function withTileNoise(
+  heap: Heap,
+  memory: Allocator,
+  plain: Planes,
+  tiles: { place: TilePlace; noise: Uint8Array }[],
+): Planes {
+  const { TILE } = tuning;
+  const { address, width, height } = copyPlanes(heap, plain, allocatePlanes(memory, plain));
+  const values = heap.u8(address, width * height);
+  for (const { place, noise } of tiles.filter(({ place }) => place.plane === 0)) {
+    for (let y = 0; y < Math.min(TILE, 2 * height - place.top); y += 2) {
+      for (let x = 0, at = y * TILE; x < Math.min(TILE, 2 * width - place.left); x += 2, at += 2) {
+        const sum = noise[at] + noise[at + 1] + noise[at + TILE] + noise[at + TILE + 1];
+        values[((place.top + y) * width + place.left + x) / 2] = sum >> 2;
+      }
+    }
+  }
+  return { ...plain, address };
 }
 
 /** Models what moves in the background of each block. A view in which nothing does costs nothing. */
@@ -97,12 +118,12 @@ export class Motion implements Stage<LitFrame, LitFrame> {
     if (all.length === 0) return block;
     const strongest = new Set(all.toSorted((a, b) => b.energy - a.energy).slice(0, tuning.MOST_SLICES));
     const kept = all.filter((slice) => strongest.has(slice));
-    const patches = tiles.flatMap(({ slices: [first], margins }) =>
-      strongest.has(first) ? { place: first, margins } : [],
+    const patches = tiles.flatMap(({ slices: [first], noise }) =>
+      strongest.has(first) ? { place: first, noise } : [],
     );
     const motion = {
       tiles: expandTiles(heap, memory, kept),
-      margins: withMargins(heap, memory, scene, patches, settings.threshold),
+      noise: withTileNoise(heap, memory, scene.noise, patches),
     };
     return block.map((frame, index) => ({
       ...frame,

@@ -67,7 +67,7 @@ export const OVERSAMPLING = 2;
 export const LEAST_SLICE = { levels: 0.15, share: 0.05 };
 /** The slices of all tiles that one window may have. This bounds the model's size. */
 export const MOST_SLICES = 768;
-/** A fitted pixel's margin, as a multiple of its mean residual. */
-export const MARGIN = 4.5;
+/** A fitted pixel's noise in quarter levels, for each level of its mean residual. */
+export const NOISE_OF_MEAN = 5.5;
 /** Blocks, of which one frame each is kept, after which a long video is searched again for what keeps moving. */
 export const WATCHED_BLOCKS = 40;

@@ -1,101 +1,70 @@
 // Finds the blobs in which one frame differs from its background.
+import { type Box, isStill } from '../../../frames/pose.js';
 import type { Address, Heap } from '../../../kernels/heap.js';
+import { defineTask } from '../../../kernels/task.js';
+import { type Blobs, NO_BLOBS } from '../../blobs.js';
 import type { Scene } from '../background/scene.js';
-import { type LitSample, unevenness } from '../illumination/light-map.js';
-import { halfSize, halveTimes, inLayout, planesAt, planesBytes, temporaryPlanes } from '../image/planes.js';
-import { clamp } from '../../../clamp.js';
-import { type Blobs, findBlobs } from './blobs.js';
-import { drawExpected } from './expected.js';
-import { drawInFocus, findFocus, type Lead } from './focus.js';
-import { marginsInFrame, withSteepLight } from './margins.js';
-import { findShadows, judgeShade } from './shade.js';
-import { findShapes } from './shapes.js';
-import { measureContrasts } from './thresholds.js';
-import * as tuning from './tuning.js';
+import { drawBackground, inLuma } from '../draw.js';
+import { type LitSample, relight } from '../illumination/light-map.js';
+import { inLayout, type Planes, planesAt } from '../image/planes.js';
+import { findBlobs } from './blobs.js';
+import { addNeighbours, compare, differingTiles, featuresOf, TILE_SIDE } from './comparison.js';
+import type { Neighbourhood } from './neighbours.js';
+import { type Network, runNetwork, type Tiles } from './network.js';
+import { LEAST_AREA, NATS_PER_DOUBLING } from './tuning.js';
 
-const DARK_SHARE = Math.round(256 * tuning.DEEPEST_SHADE);
-const DEEP_SHARE = Math.round(256 * tuning.DEEPEST_SHADOW);
-
-export interface MaskSettings {
+export interface Detecting {
+  scene: Scene;
+  network: Network;
   threshold: number;
   minArea?: number;
   roi?: Address;
+  /** A frame without a sample is to have no foreground. */
+  frames: (Neighbourhood & { index: number; sample?: LitSample })[];
 }
 
-/** Without a `lead`, every pixel is compared. */
-export function detect(heap: Heap, scene: Scene, sample: LitSample, settings: MaskSettings, lead?: Lead): Blobs {
-  const { kernels } = heap;
-  const { grid } = scene;
-  const { width, height } = grid.format;
-  const halvings = grid.workingHalvings;
-  const exposure = Math.min(1, scene.scales.exposure * Math.exp(sample.brightness));
-  const level = (value: number): number => clamp(Math.round(settings.threshold * value), 1, 255);
-  const share = (value: number): number => Math.min(256, Math.round(256 * settings.threshold * value));
-  const floor = level(tuning.LEVEL_FLOOR * exposure);
-  const edgeFloor = level(tuning.EDGE_FLOOR * exposure);
-  const levelShare = share(tuning.LEVEL_SHARE);
-  const castShade = Math.round(tuning.SHADE_OF_CASTER * tuning.FULL_CONTRAST * exposure);
-
-  const frame = inLayout(heap, grid.format, sample.frame, grid.full.channels === 1 ? 'gray' : 'yuv420');
-  const { luma, chroma: expectedChroma } = drawExpected(heap, scene, sample);
-  const seen = planesAt({ width, height, channels: 1 }, frame);
-  const small = halveTimes(heap, seen, halvings);
-  const focus = lead && findFocus(heap, grid, sample, small, luma, lead);
-  const expected = {
-    working: luma,
-    full: halvings === 0 ? luma : drawInFocus(heap, scene, sample, seen, focus).address,
-  };
-  const margins = withSteepLight(heap, scene, sample.motion?.margins ?? scene.margins, sample.logGains);
-  const { full, working, colour } = marginsInFrame(heap, grid, margins, sample.pose, expected);
-  const { pooled, peaks, usualPeak, pooledFloor, usualMargin, excess, scales, strength } = measureContrasts(
-    heap,
-    { frame, expected: expected.full, margins: full, focus },
-    { halvings, fullContrast: tuning.FULL_CONTRAST * exposure, sensitivity: settings.threshold },
-  );
-  const noise = level(Math.max(tuning.FRAME_NOISE * sample.noise, excess));
-
-  const colourVotes = planesAt(halfSize(working), heap.zeros(planesBytes(halfSize(working))));
-  if (colour) {
-    const chroma = planesAt(halfSize({ width, height, channels: 2 }), frame + width * height);
-    kernels.chromaVotes(
-      halveTimes(heap, chroma, halvings).address,
-      expectedChroma,
-      colour.address,
-      planesBytes(colour),
-      level(tuning.COLOUR_FLOOR * exposure + sample.noise),
-      share(tuning.COLOUR_SHARE),
-      colourVotes.address,
-    );
-  }
-  const votes = temporaryPlanes(heap, working);
-  const shade = temporaryPlanes(heap, working);
-  const deepShade = temporaryPlanes(heap, working);
-  // prettier-ignore
-  kernels.pixelVotes(
-    small.address, expected.working, working.address, colourVotes.address, scales, working.width, working.height,
-    noise, floor, edgeFloor, levelShare, share(tuning.SHADE_SHARE), DARK_SHARE, DEEP_SHARE, castShade,
-    votes.address, shade.address, deepShade.address,
-  );
-  const shading = { votes, frame: small.address, background: expected.working, noise: sample.noise };
-  judgeShade(heap, shade, shading);
-  const shadows = findShadows(heap, deepShade, shading);
-  const { core, near } = findShapes(heap, votes, strength);
-
-  const mask = temporaryPlanes(heap, full);
-  // prettier-ignore
-  kernels.outlineMask(
-    frame, expected.full, full.address, pooled, peaks, scales, width, height,
-    noise, floor, levelShare, DARK_SHARE, castShade, pooledFloor, usualMargin,
-    core.address, near.address, shadows.address, core.width, halvings, mask.address,
-  );
-  if (settings.roi !== undefined) kernels.keepLeast(mask.address, settings.roi, width * height);
-  const { blobs, runs } = findBlobs(heap, mask, settings.minArea ?? tuning.LEAST_AREA, {
-    frame,
-    expected: expected.full,
-    margins: full.address,
-    colour: { votes: colourVotes, halvings: halvings + 1 },
-    isLightEven: unevenness(heap, grid, sample.logGains, {}) < tuning.UNEVEN_LIGHT,
-    noiseReach: pooledFloor / 2,
+/** The stretches of tiles in each row, in the pixels of a picture in which a tile has this side. */
+function spansOf(heap: Heap, { address, count }: Tiles, side: number, { width, height }: Planes): Box[] {
+  const spans: Box[] = [];
+  heap.i32(address, count).forEach((tile, at, all) => {
+    const [left, top] = [side * (tile & 0xffff), side * (tile >> 16)];
+    if (all[at - 1] !== tile - 1) spans.push({ left, top, width: 0, height: Math.min(side, height - top) });
+    spans[spans.length - 1].width += Math.min(side, width - left);
   });
-  return { blobs, runs, noise: { usualPeak, pooledFloor } };
+  return spans;
 }
+
+/** The background's luma at full size. Where it is only relit, only the tiles are drawn. */
+function drawFullLuma(heap: Heap, { grid, luma }: Scene, sample: LitSample, tiles: Tiles): Planes {
+  const lit = inLuma(heap, grid, sample);
+  if (grid.isCanvas || sample.motion || !isStill(sample.pose)) return drawBackground(heap, grid, luma, lit);
+  const boxes = spansOf(heap, tiles, TILE_SIDE << grid.workingHalvings, luma);
+  return relight(heap, grid, { planes: luma, firstRow: 0, cell: grid.cell, boxes }, lit.logGains, 1);
+}
+
+export const detect = defineTask(import.meta.url, function detect(heap, job: Detecting, index): Blobs {
+  const { scene, network, threshold, minArea = LEAST_AREA, roi } = job;
+  const { sample, luma, neighbours } = job.frames[index];
+  if (!sample) return NO_BLOBS;
+  const comparison = compare(heap, scene, sample, luma);
+  const differing = differingTiles(heap, comparison);
+  if (differing.count === 0) return NO_BLOBS;
+  addNeighbours(heap, comparison, neighbours, differing);
+  const { map, tiles } = runNetwork(heap, network, featuresOf(heap, comparison, differing), differing);
+  if (tiles.count === 0) return NO_BLOBS;
+
+  const { format, workingHalvings } = scene.grid;
+  const { width, height } = format;
+  const frame = inLayout(heap, format, sample.frame, 'gray');
+  const background = (workingHalvings > 0 ? drawFullLuma(heap, scene, sample, tiles) : comparison.expected.luma)
+    .address;
+  const evidence = planesAt({ width, height, channels: 1 }, heap.zeros(width * height));
+  const decision = Math.round(16 * NATS_PER_DOUBLING * Math.log2(threshold));
+  // prettier-ignore
+  heap.kernels.weighPixels(
+    map.address, tiles.columns, tiles.rows, tiles.address, tiles.count, workingHalvings,
+    frame, background, width, height, decision, evidence.address, heap.temporary(1536),
+  );
+  if (roi !== undefined) heap.kernels.keepLeast(evidence.address, roi, width * height);
+  return findBlobs(heap, { evidence, frame, background }, minArea);
+});

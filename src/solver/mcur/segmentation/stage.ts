@@ -1,42 +1,47 @@
+import { inTurn, invert } from '../../../frames/pose.js';
 import type { SolveJob } from '../../method.js';
 import type { Stage } from '../../stage.js';
 import type { LitFrame, MaskedFrame } from '../frames.js';
-import { inTurn, invert } from '../../../frames/pose.js';
-import type { Blobs } from './blobs.js';
-import type { MaskSettings } from './detect.js';
-import { searchBlock } from './search.js';
+import type { Grid } from '../image/grid.js';
+import { detect, type Detecting } from './detect.js';
+import { Neighbours } from './neighbours.js';
+import { loadNetwork } from './network.js';
 
 /** Finds what differs from the background in each frame of a block. */
 export class Segmentation implements Stage<LitFrame, MaskedFrame> {
   readonly delay = 0;
-  private readonly settings: MaskSettings;
-  private shot = -1;
-  /** What the last frame showed. */
-  private before?: Blobs;
+  private readonly settings: Omit<Detecting, 'scene' | 'frames'>;
+  private readonly neighbours: Neighbours;
 
-  constructor(private readonly job: SolveJob) {
+  constructor(
+    private readonly job: SolveJob,
+    grid: Grid,
+  ) {
+    const { heap } = job.workspace;
     const { threshold, minArea, roi } = job.settings;
-    const region = roi && job.workspace.heap.allocateBytes(roi.length);
+    const region = roi && heap.allocateBytes(roi.length);
     region?.set(roi!);
-    this.settings = { threshold, minArea, roi: region?.byteOffset };
+    this.settings = { network: loadNetwork(heap), threshold, minArea, roi: region?.byteOffset };
+    this.neighbours = new Neighbours(job, grid);
   }
 
   async *push(block: LitFrame[]): AsyncIterable<MaskedFrame[]> {
-    const { job, settings } = this;
-    const [{ view, shot }] = block;
-    if (shot.index !== this.shot) this.before = undefined;
-    this.shot = shot.index;
-    const frames = block.map((frame) => ({
+    const { job } = this;
+    const [{ view }] = block;
+    const placed = block.map((frame) => ({
       ...frame,
       toScene: view?.toPanorama && inTurn(invert(frame.pose), view.toPanorama),
     }));
-    if (!view || !job.wanted.mask) return yield frames;
+    if (!view || !job.wanted.mask) return yield placed;
 
     yield await job.timed('mask', async () => {
-      const samples = block.map(({ sample, muted }) => (muted ? undefined : sample));
-      const found = await searchBlock(job, { scene: view.scene, settings, samples }, this.before);
-      this.before = found.at(-1);
-      return frames.map((frame, index) => ({ ...frame, found: found[index] }));
+      const frames = (await this.neighbours.of(placed)).map((neighbourhood, at) => {
+        const { index, sample, muted } = block[at];
+        return { index, sample: muted ? undefined : sample, ...neighbourhood };
+      });
+      const detecting = { ...this.settings, scene: view.scene, frames };
+      const found = await job.workspace.map(detect, detecting, frames.length, job.signal);
+      return placed.map((frame, at) => ({ ...frame, found: found[at] }));
     });
   }
 
