@@ -3,11 +3,10 @@ import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Command, Option } from 'commander';
-import { ABLATIONS } from './accuracy/ablations.js';
-import { loadBuild } from './accuracy/builds.js';
 import { listCases } from './accuracy/cases.js';
+import { buildsByFold } from './accuracy/folds.js';
 import { GENERATED, labelledCases, REAL } from './accuracy/labelled.js';
-import { printGroup, printMeans } from './accuracy/report.js';
+import { printGroup } from './accuracy/report.js';
 import { score, scorePeer } from './accuracy/score.js';
 import { WorstFrames } from './accuracy/worst-frames.js';
 import { printTable } from './table.js';
@@ -22,17 +21,17 @@ const program = new Command()
   .addOption(new Option('--groups <names...>', 'the groups to run').choices(GROUPS).default(GROUPS, 'all'))
   .option('--only <pattern>', 'run only the cases whose name matches')
   .addOption(new Option('--with <names...>', 'further columns').choices([...Object.keys(VARIANTS), ...PEERS]))
-  .option('--tune <changes...>', 'change tuning, as in segmentation.FAINT=25')
-  .option('--ablations', "give each group's mean without each mechanism, in place of the tables")
+  .option('--tune <changes...>', 'change tuning, as in motion.PAUSE=0')
+  .option('--folds <folder>', "training's work folder: score each clip by the weights that never saw it")
   .option('--cache <folder>', 'keep the made inputs (about 10 GB) here for the next run')
   .option('--pictures <folder>', "write each case's worst frames here")
   .parse();
-const { groups, only, pictures, tune, ablations, with: columns = [], ...flags } = program.opts();
+const { groups, only, pictures, tune, folds, with: columns = [], ...flags } = program.opts();
 const [data] = program.args;
 const cache = flags.cache ?? mkdtempSync(join(tmpdir(), 'mcur-accuracy-'));
 if (!flags.cache) process.on('exit', () => rmSync(cache, { recursive: true, force: true }));
 for (const folder of [cache, pictures]) if (folder) mkdirSync(folder, { recursive: true });
-const build = await loadBuild(tune);
+const buildFor = buildsByFold(tune, folds);
 
 function casesOf(group) {
   const cases = LABELLED.includes(group) ? labelledCases(group, data, cache) : listCases(data, cache);
@@ -40,6 +39,7 @@ function casesOf(group) {
 }
 
 async function run({ group, name, prepare }) {
+  const build = await buildFor({ group, name });
   const prepared = prepare();
   const worst = pictures && new WorstFrames(prepared.truth);
   const { scores, plate } = await score(build, prepared, { onFrame: worst?.see });
@@ -54,7 +54,7 @@ async function run({ group, name, prepare }) {
 
 async function printMaps() {
   const cloud = listCases(data, cache).find(({ name }) => name === 'HighwayII cloud');
-  const prepared = cloud.prepare();
+  const [build, prepared] = [await buildFor(cloud), cloud.prepare()];
   const rows = [];
   for (const transform of ['dct', 'dft', 'dst', 'u3']) {
     const age = async (options) =>
@@ -65,20 +65,7 @@ async function printMaps() {
   printTable('The maps under the cloud: AGE', ['--M', '--shape inv', 'with --rank 1 --slices 1', 'Ratio'], rows);
 }
 
-async function printAblations() {
-  const builds = { nothing: build };
-  for (const [name, changes] of Object.entries(ABLATIONS)) builds[name] = await loadBuild(changes);
-  const rows = [];
-  for (const { group, name, prepare } of groups.flatMap(casesOf)) {
-    const prepared = prepare();
-    for (const [without, each] of Object.entries(builds))
-      rows.push({ group, name, without, scores: (await score(each, prepared)).scores });
-  }
-  printMeans(rows);
-}
-
-if (ablations) await printAblations();
-for (const group of ablations ? [] : groups) {
+for (const group of groups) {
   const rows = [];
   for (const each of casesOf(group)) rows.push(await run(each));
   if (group === 'maps') await printMaps();

@@ -1,4 +1,4 @@
-// Loads the product, or a copy of it in which some tuning is changed.
+// Loads the product, or a copy of it with other tuning or other weights.
 import { cpSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -6,10 +6,11 @@ import { scratch } from '../commands.js';
 
 const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
 
-function patchedCopy(changes) {
+function patchedCopy(changes, weights) {
   const root = mkdtempSync(scratch('tuned-'));
   for (const name of ['dist', 'package.json']) cpSync(join(ROOT, name), join(root, name), { recursive: true });
   symlinkSync(join(ROOT, 'node_modules'), join(root, 'node_modules'));
+  if (weights) cpSync(weights, join(root, 'dist/solver/mcur/segmentation/classifier.bin'));
   for (const change of changes) {
     const [, stage, name, value] = /^(\w+)\.(\w+)=(.+)$/.exec(change) ?? [];
     const path = join(root, `dist/solver/mcur/${stage}/tuning.js`);
@@ -20,9 +21,9 @@ function patchedCopy(changes) {
   return root;
 }
 
-/** Each change is written `stage.NAME=value`. */
-export async function loadBuild(changes = []) {
-  const root = changes.length > 0 ? patchedCopy(changes) : ROOT;
+/** Each change is written `stage.NAME=value`. `weights` is a file that stands in for the classifier's. */
+export async function loadBuild(changes = [], weights = undefined) {
+  const root = changes.length > 0 || weights ? patchedCopy(changes, weights) : ROOT;
   const load = (name) => import(pathToFileURL(join(root, `dist/${name}.js`)));
   return Object.assign({}, ...(await Promise.all(['frames/convert', 'jobs/plan', 'jobs/session'].map(load))));
 }

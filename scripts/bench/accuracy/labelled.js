@@ -9,7 +9,9 @@ import { once, readClip } from './footage.js';
 const MAKE = fileURLToPath(new URL('clips/make.py', import.meta.url));
 const KINDS = ['upsets', 'subjects', 'lively', 'moving'];
 export const GENERATED = [...KINDS, 'empty', ...KINDS.map((kind) => `held-out-${kind}`)];
-export const REAL = { 'scenes-fixed': 'scenes/fixed', 'scenes-moving': 'scenes/moving' };
+export const REAL = Object.fromEntries(
+  ['fixed', 'more', 'moving', 'empty'].map((kind) => [`scenes-${kind}`, `scenes/${kind}`]),
+);
 
 /** Its animals rest for longer than the default lets anything rest. */
 const OPTIONS = { 'resting-animals': { absorb: 'never' } };

@@ -4,14 +4,15 @@ import { printTable } from '../table.js';
 const HEADINGS = {
   f: 'F',
   alarms: 'Alarms',
+  falseShare: 'False pixels',
   age: 'AGE',
   peps: 'pEPs',
   precision: 'Precision',
   recall: 'Recall',
   shots: 'Shots',
 };
-const DIGITS = { f: 4, alarms: 3, age: 2, peps: 4, precision: 3, recall: 3, shots: 0 };
-const COMPARED = ['f', 'alarms', 'age'];
+const DIGITS = { f: 4, alarms: 3, falseShare: 4, age: 2, peps: 4, precision: 3, recall: 3, shots: 0 };
+const COMPARED = ['f', 'falseShare', 'age'];
 
 const show = (scores, key) => scores?.[key]?.toFixed(DIGITS[key]) ?? '';
 const distinct = (values) => [...new Set(values)];
@@ -48,20 +49,5 @@ export function printGroup(group, rows) {
       ...keys.map((key) => show(scores, key)),
       ...compared.map(([column, key]) => show(others[column], key)),
     ]),
-  );
-}
-
-/** Each row is `{ group, name, without, scores }`. */
-export function printMeans(rows) {
-  const [groups, mechanisms] = ['group', 'without'].map((key) => distinct(rows.map((row) => row[key])));
-  const cell = (mechanism, group) => {
-    const own = rows.filter((row) => row.without === mechanism && row.group === group && isAveraged(row));
-    const mean = meanOf(own.map(({ scores }) => scores));
-    return COMPARED.map((key) => show(mean, key)).find(Boolean);
-  };
-  printTable(
-    'Means without each mechanism',
-    ['Without', ...groups],
-    mechanisms.map((mechanism) => [mechanism, ...groups.map((group) => cell(mechanism, group))]),
   );
 }

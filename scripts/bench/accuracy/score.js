@@ -27,20 +27,24 @@ function errors(estimate, truth, channels = 1, counted = undefined) {
 }
 
 function countMask(mask, labels) {
-  const counts = { hits: 0, false: 0, missed: 0 };
+  const counts = { hits: 0, false: 0, missed: 0, scene: 0 };
   for (let at = 0; at < labels.length; at++) {
     if (labels[at] === 255) counts[mask[at] ? 'hits' : 'missed']++;
-    else if (mask[at] && labels[at] <= 50) counts.false++;
+    else if (labels[at] <= 50) {
+      counts.scene++;
+      if (mask[at]) counts.false++;
+    }
   }
   return counts;
 }
 
 const sumOf = (frames, key) => frames.reduce((sum, frame) => sum + frame[key], 0);
 
-/** A scene without objects has no F, so its score is the share of the frames that show any foreground. */
+/** A scene without objects has no F, so its scores are the shares of its frames and pixels with foreground. */
 function maskScores(frames) {
   const [hits, wrong, missed] = ['hits', 'false', 'missed'].map((key) => sumOf(frames, key));
-  if (hits + missed === 0) return { alarms: frames.filter((frame) => frame.false > 0).length / frames.length };
+  const alarms = frames.filter((frame) => frame.false > 0).length / frames.length;
+  if (hits + missed === 0) return { alarms, falseShare: wrong / sumOf(frames, 'scene') };
   return {
     f: (2 * hits) / (2 * hits + wrong + missed),
     precision: hits / (hits + wrong),
