@@ -6,6 +6,8 @@ export type { EvaluateOptions, Evaluation, Footage, FrameScores, MaskScores } fr
 export { evaluate } from './jobs/evaluate/library.js';
 export { measure } from './jobs/measure/library.js';
 export type { MeasureOptions } from './jobs/measure/options.js';
+export { report } from './jobs/report/library.js';
+export type { Report, ReportOptions, ReportRow } from './jobs/report/options.js';
 export { separate } from './jobs/separate/library.js';
 export type { FrameOptions, SeparatedFrame, Separation, StreamOptions } from './jobs/separate/results.js';
 export { separateStream } from './jobs/separate/stream.js';

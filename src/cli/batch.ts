@@ -4,8 +4,9 @@ import type { AnimalsReport } from '../analysis/results.js';
 import { UsageError } from '../errors.js';
 import { DEFAULTS, type SeparateOptions, type Unchecked } from '../jobs/options.js';
 import { isVideo, STREAM_NAMES } from '../jobs/runs/emit.js';
+import { noteFailure } from '../jobs/runs/failure.js';
 import type { RunRecord } from '../jobs/runs/record.js';
-import { selectInputs } from '../jobs/separate/batch.js';
+import { Batch, type Member, membersOf } from '../jobs/separate/batch.js';
 import { expandWildcard, readInputList } from '../jobs/separate/input-list.js';
 import { type FilePlan, planFiles, planJoined, separateFile } from '../jobs/separate/separate.js';
 import { choice } from '../jobs/values.js';
@@ -13,6 +14,7 @@ import { EXIT, failOnClosedPipe, finishOnSignal, stopSettled, stopSignal } from 
 import { addEventFlags, addInputFlags, addMethodFlags, addResourceFlags } from './flags.js';
 import { messageOf, oneLine, print, say, sayError, warn } from './messages.js';
 import { showProgress } from './progress.js';
+import { type Outcome, outcomeOf, tally } from './tally.js';
 
 const WORST_FIRST = ['failed', 'incomplete', 'damaged'] as const;
 
@@ -25,7 +27,7 @@ export interface Flags extends Unchecked<SeparateOptions> {
 }
 
 /** What a command prints of one input, beyond the line that sums it up. */
-export interface Report extends Pick<FilePlan, 'onEvent'> {
+export interface Table extends Pick<FilePlan, 'onEvent'> {
   conclude(record: RunRecord): void;
 }
 
@@ -34,7 +36,7 @@ export function addOutputFlags(command: Command, emitHelp: string): Command {
   return command
     .argument(
       '[input...]',
-      'a video, a folder of images, a pattern such as in%06d.jpg, a multi-page TIFF, a .npy array, or - for standard input',
+      'a video, a folder of videos or of images, a pattern such as in%06d.jpg, a multi-page TIFF, a .npy array, or - for standard input',
     )
     .optionsGroup('Output:')
     .option('-o, --out <dir>', `may hold {name} and {parent} (default: ${DEFAULTS.out})`)
@@ -58,7 +60,7 @@ export function addRunFlags(command: Command): Command {
   return addResourceFlags(command);
 }
 
-function checkStreaming(inputs: string[], { stdout, json, skipDone }: Flags): FilePlan['stream'] {
+function checkStreaming(inputs: Member[], { stdout, json, skipDone }: Flags): FilePlan['stream'] {
   if (stdout === undefined) return undefined;
   const name = choice('--stdout', stdout.replace(/\.y4m$/i, ''), STREAM_NAMES);
   if (inputs.length > 1) throw new UsageError(`--stdout takes one input, got ${inputs.length}; use --emit for a batch`);
@@ -79,55 +81,94 @@ function gatherInputs(given: string[], list: string | undefined): string[] {
   );
 }
 
-export async function separateAll(given: string[], flags: Flags, report?: Report): Promise<void> {
-  const { stdout, shard, inputsFrom, json, quiet, ...options } = flags;
-  const files = gatherInputs(given, inputsFrom);
-  const inputs = flags.join ? files.slice(0, 1) : files;
-  let plan = await planFiles({ ...options, signal: stopSignal, onWarning: warn }, checkStreaming(inputs, flags));
-  if (plan.join) plan = planJoined(files, plan);
-  const selected = selectInputs(inputs, plan.out ?? '', shard);
+/** Checks the inputs and the flags. Nothing is written yet. */
+export async function planBatch(given: string[], flags: Flags): Promise<{ batch: Batch; plan: FilePlan }> {
+  const options = {
+    ...flags,
+    stdout: undefined,
+    shard: undefined,
+    inputsFrom: undefined,
+    json: undefined,
+    quiet: undefined,
+  };
+  const files = gatherInputs(given, flags.inputsFrom).flatMap((input) => membersOf(input, warn));
+  const members = flags.join ? [{ input: files[0].input }] : files;
+  const plan = await planFiles({ ...options, signal: stopSignal, onWarning: warn }, checkStreaming(members, flags));
+  return {
+    batch: new Batch(members, plan.out ?? ''),
+    plan: plan.join
+      ? planJoined(
+          files.map(({ input }) => input),
+          plan,
+        )
+      : plan,
+  };
+}
+
+/** Does the inputs in turn. Gives undefined if it is interrupted. */
+export async function runBatch(
+  batch: Batch,
+  plan: FilePlan,
+  flags: Flags,
+  table?: Table,
+): Promise<Outcome[] | undefined> {
+  const { stdout, shard, json, quiet } = flags;
+  const selected = batch.select(shard);
+  const listener = stdout === undefined && !json ? table : undefined;
   if (plan.out !== undefined) failOnClosedPipe();
   let hasBegun = false;
   const stop = plan.settings.live && finishOnSignal(() => hasBegun);
 
-  const statuses: string[] = [];
-  const finished: Pick<RunRecord, 'input' | 'out' | 'outputs'>[] = [];
-  for (const [index, input] of selected.entries()) {
+  const outcomes: Outcome[] = [];
+  for (const [index, member] of selected.entries()) {
     if (stop?.aborted) break;
+    const [{ input }, out] = [member, batch.folderOf(member)];
     const label = selected.length > 1 ? `[${index + 1}/${selected.length}] ${input}` : input;
+    if (listener && batch.isSeveral) print(oneLine(label));
     const display = showProgress(label, quiet);
-    const listener = stdout === undefined && !json ? report : undefined;
     const onProgress: FilePlan['onProgress'] = (progress) => {
       hasBegun = progress.framesDone > 0;
       display.update(progress);
     };
     hasBegun = false;
     try {
-      const running = separateFile(input, { ...plan, stop, onProgress, onEvent: listener?.onEvent });
+      const running = separateFile(input, { ...plan, stop, onProgress, onEvent: listener?.onEvent }, out);
       const record = await running.finally(display.stop);
-      statuses.push(record.status);
-      finished.push({ input, out: record.out, outputs: record.outputs });
+      outcomes.push(outcomeOf(record));
       listener?.conclude(record);
       for (const failure of record.failures ?? []) sayError(failure);
       if (stdout === undefined) print(json ? JSON.stringify(record) : oneLine(summarise(record)));
       else if (record.scores) say(summarise(record));
     } catch (error) {
       await stopSettled();
-      if (stopSignal.aborted) return;
-      if (json) print(JSON.stringify({ input, status: 'failed', error: messageOf(error) }));
-      if (inputs.length === 1) throw error;
+      if (stopSignal.aborted) return undefined;
+      const failure = { input, status: 'failed', error: messageOf(error) } as const;
+      if (json) print(JSON.stringify(failure));
+      if (!batch.isSeveral) throw error;
       sayError(naming(input, error));
-      statuses.push('failed');
+      if (plan.out !== undefined && (table || member.found)) noteFailure(out, failure);
+      outcomes.push({ ...failure, out, outputs: [] });
     }
   }
-  if (inputs.length > 1 && plan.outputs.some(({ name }) => name === 'summary')) {
+  process.exitCode = EXIT[WORST_FIRST.find((worst) => outcomes.some(({ status }) => status === worst)) ?? 'done'];
+  if (batch.isSeveral) await conclude(outcomes, plan, flags, listener !== undefined);
+  return outcomes;
+}
+
+/** The tally is a result only beside a table for people. Elsewhere, standard output has one line an input. */
+async function conclude(
+  outcomes: Outcome[],
+  plan: FilePlan,
+  { shard, json, quiet }: Flags,
+  hasTable: boolean,
+): Promise<void> {
+  if (plan.outputs.some(({ name }) => name === 'summary')) {
     const { writeBatchTable } = await import('../jobs/measure/batch-table.js');
-    const table = await writeBatchTable(finished, shard === undefined ? '' : `-${parseInt(shard)}`);
+    const table = await writeBatchTable(outcomes, shard === undefined ? '' : `-${parseInt(shard)}`);
     if (table && !json) print(oneLine(`${table}: the summaries of all inputs`));
   }
-  const failures = statuses.filter((status) => status === 'failed').length;
-  if (failures > 0 && !quiet) say(`${failures} of ${selected.length} inputs failed`);
-  process.exitCode = EXIT[WORST_FIRST.find((status) => statuses.includes(status)) ?? 'done'];
+  if (hasTable) print(tally(outcomes));
+  else if (!quiet) say(tally(outcomes));
 }
 
 /** In a batch, every error says which input it belongs to. */

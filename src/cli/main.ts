@@ -9,6 +9,7 @@ import { calmCompiler } from './compiler.js';
 import { EXIT, runAndExit } from './exit.js';
 import { addMeasureCommand } from './measure.js';
 import { addRenderCommand } from './render.js';
+import { addReportCommand } from './report.js';
 import { addSeparateCommand } from './separate.js';
 
 const program = new Command('mcur')
@@ -20,6 +21,7 @@ const program = new Command('mcur')
 addSeparateCommand(program);
 addEventsCommand(program);
 addMeasureCommand(program);
+addReportCommand(program);
 addEvalCommand(program);
 addCompareCommand(program);
 addRenderCommand(program);

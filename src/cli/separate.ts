@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { DEFAULTS } from '../jobs/options.js';
 import { defaultOutputs, VIDEO_EXTENSIONS } from '../jobs/runs/emit.js';
-import { addOutputFlags, addRunFlags, type Flags, separateAll } from './batch.js';
+import { addOutputFlags, addRunFlags, type Flags, planBatch, runBatch } from './batch.js';
 
 const DEFAULT_FILES = defaultOutputs(DEFAULTS.method).map(({ file }) => file);
 
@@ -11,6 +11,9 @@ More outputs for --emit:
   objects.txt  the same in MOTChallenge's form
   events       events.csv: when objects moved
   clips        clips/0001.mp4, ...: each event cut from the input, with sound
+  thumbnails   thumbnails/0001.jpg, ...: each event's best frame, with boxes
+  reel         reel.mp4: all events in turn, with boxes and their times
+  highlight    highlight.png: one frame as input, background and mask
   overlay      overlay.mp4: the input with outlines, numbers and trails
   activity     activity.png: paths, a heat map and a timeline
   summary      summary.csv: each track's distance, speed and time in each --zone
@@ -39,5 +42,8 @@ export function addSeparateCommand(program: Command): void {
     addOutputFlags(command, `which outputs, comma-separated; ${videos} (default: ${DEFAULT_FILES.join(', ')})`),
   )
     .addHelpText('after', HELP_AFTER)
-    .action((inputs: string[], flags: Flags) => separateAll(inputs, flags));
+    .action(async (inputs: string[], flags: Flags) => {
+      const { batch, plan } = await planBatch(inputs, flags);
+      await runBatch(batch, plan, flags);
+    });
 }

@@ -50,8 +50,8 @@ export function threadsWithin(limit: MemoryLimit, wanted: number): number {
 /** All that a job takes besides its method, if each ffmpeg is counted in full. */
 function overhead({ format, sourceSize }: ClipShape, outputs: Output[], threads: number): number {
   const writers = outputs.map(({ name, extension }) => {
-    // Clips are cut once the input's decoder has gone, by an ffmpeg that decodes and encodes.
-    if (name === 'clips') return CLIP_BYTES_PER_PIXEL * sourceSize.width * sourceSize.height;
+    // These are made once the input's decoder has gone, by an ffmpeg that decodes and encodes.
+    if (name === 'clips' || name === 'reel') return CLIP_BYTES_PER_PIXEL * sourceSize.width * sourceSize.height;
     return isVideo(name) ? writerMemory(`.${extension}` as VideoExtension, { format, fps: 1, kind: name }, threads) : 0;
   });
   // A frame on its way in, and one on its way out.

@@ -124,7 +124,7 @@ export class Session {
   }
 
   /** Opens the input again, for all its frames between two places. The caller closes it. */
-  openStretch(start: Position, end: Position): Promise<VideoInput> {
+  openStretch(start: Position, end?: Position): Promise<VideoInput> {
     return this.openSelection({ ...this.plan.settings, start, end, step: 1 });
   }
 

@@ -69,7 +69,7 @@ function chooseOpener(input: string, context: MediaContext): Opener {
     return imagesOpener(
       input,
       listFolder(folder),
-      'the folder holds no images; name the folder of the frames',
+      'the folder holds no images; name the folder of the frames, or a video',
       context,
     );
   }

@@ -1,8 +1,9 @@
 import type { MotionEvent } from '../analysis/results.js';
 import type { FrameResult } from '../analysis/stage.js';
-import type { Position, VideoInput } from '../media/input.js';
+import type { VideoInput } from '../media/input.js';
 import type { BackgroundScores } from '../metrics/background.js';
 import type { SolveJob, Summary } from '../solver/method.js';
+import type { Reopen } from './footage/replay.js';
 import type { TrackRun } from './track-sink.js';
 
 /** One output, being written. */
@@ -26,8 +27,7 @@ export type Target = OutputFile | 'stdout';
 /** What outputs may know of their run. */
 export interface OutputRun extends TrackRun {
   source: VideoInput;
-  /** Opens the input again, for every frame from `start` up to `end`. */
-  reopen(start: Position, end: Position): Promise<VideoInput>;
+  reopen: Reopen;
   method: { name: string; description: string };
   /** Whether frames come with scores. */
   isScored: boolean;

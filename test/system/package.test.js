@@ -50,6 +50,12 @@ function expectMainJobToRun(project) {
     expect(decode(join(folder, video)).length).toBe(frames * width * height);
   }
   expect(readFileSync(join(folder, 'eval.csv'), 'utf8').trim().split('\n')).toHaveLength(frames + 1);
+
+  mcur('events', 'street.mp4', '-o', 'scan', '--report');
+  const page = readFileSync(join(project, 'scan/report/index.html'), 'utf8');
+  for (const part of ['main.js', 'main.css'])
+    expect(page.includes(readFileSync(join(ROOT, 'dist/page', part), 'utf8'))).toBe(true);
+  expect(page).toMatch(/"reel":"report-media\/\w+\/reel\.mp4"/);
 }
 
 test('installed from a tarball without scripts, it runs with no ffmpeg on PATH, and TypeScript can import it', () => {

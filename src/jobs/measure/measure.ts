@@ -155,7 +155,7 @@ async function writeOutputs(
   }
 }
 
-function openTracks(run: Run, context: MediaJob): Promise<StoredTracks> | StoredTracks {
+export function openTracks(run: Run, context: MediaJob): Promise<StoredTracks> | StoredTracks {
   const has = (file: string): boolean => run.record.outputs.includes(file) && existsSync(join(run.folder, file));
   if (has(TRACKS_FILE)) return openStoredTracks(join(run.folder, TRACKS_FILE));
   if (has(OBJECTS_FILE)) return openListedTracks(run, context);

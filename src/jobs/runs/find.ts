@@ -8,44 +8,40 @@ import { readRunRecord } from './earlier-run.js';
 import { type OutputName, outputOfFile } from './emit.js';
 import { RUNS_FOLDER } from '../options.js';
 import { RECORD_FILE, type RunRecord } from './record.js';
+import { foldersUnder } from './tree.js';
 
 export interface Run {
   folder: string;
   record: RunRecord;
 }
 
-/** Deep enough for `mcur-out/{parent}/{name}` under a folder of the user's own. */
-const SEARCH_DEPTH = 4;
-
 const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
 
-function runsUnder(folder: string, depth: number): Run[] {
-  const record = readRunRecord(folder);
-  const here = record ? [{ folder, record }] : [];
-  if (depth === 0 || !isFolder(folder)) return here;
-  const inner = readdirSync(folder, { withFileTypes: true }).filter(
-    (entry) => !entry.isFile() && !entry.name.startsWith('.') && !record?.outputs.includes(entry.name),
-  );
-  return [...here, ...inner.flatMap(({ name }) => runsUnder(join(folder, name), depth - 1))];
+function runsUnder(root: string): Run[] {
+  const runs: Run[] = [];
+  for (const { path: folder, folders } of foldersUnder(root)) {
+    const record = readRunRecord(folder);
+    if (record) runs.push({ folder, record });
+    for (const name of record?.outputs ?? []) folders.delete(name);
+  }
+  return runs;
 }
 
 /** The runs under a folder that is none itself. Any other path stands for itself. */
 export function runFoldersIn(path: string): string[] {
-  const folders = existsSync(join(path, RECORD_FILE)) ? [] : runsUnder(path, SEARCH_DEPTH).map(({ folder }) => folder);
+  const folders = existsSync(join(path, RECORD_FILE)) ? [] : runsUnder(path).map(({ folder }) => folder);
   return folders.length > 0 ? naturalOrder(folders) : [path];
 }
 
 export function newestRunFolder(): string {
-  const [newest] = runsUnder(RUNS_FOLDER, SEARCH_DEPTH).sort(
-    (a, b) => Date.parse(b.record.finished) - Date.parse(a.record.finished),
-  );
+  const [newest] = runsUnder(RUNS_FOLDER).sort((a, b) => Date.parse(b.record.finished) - Date.parse(a.record.finished));
   if (newest) return newest.folder;
   throw new McurError(`there is no finished run under ${RUNS_FOLDER}; run mcur separate first, or name what to score`);
 }
 
 /** A folder of runs, such as mcur-out itself, would otherwise be taken for a folder of frames. */
 function refuseFolderOfRuns(folder: string): undefined {
-  const [inner] = isFolder(folder) && !readdirSync(folder).some(isImageName) ? runsUnder(folder, SEARCH_DEPTH) : [];
+  const [inner] = isFolder(folder) && !readdirSync(folder).some(isImageName) ? runsUnder(folder) : [];
   if (inner) throw new McurError(`${folder} holds runs, but is none itself; name one, such as ${inner.folder}`);
 }
 

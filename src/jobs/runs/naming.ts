@@ -24,7 +24,10 @@ function namesOf(input: string): { name: string; parent: string } {
   return { name, parent: basename(dirname(named)) };
 }
 
-export function runFolderOf(input: string, template: string): string {
-  const names = namesOf(input);
+export function fillTemplate(template: string, names: { name: string; parent: string }): string {
   return template.replace(/\{(name|parent)\}/g, (_, key: keyof typeof names) => names[key]);
+}
+
+export function runFolderOf(input: string, template: string): string {
+  return fillTemplate(template, namesOf(input));
 }

@@ -15,6 +15,7 @@ import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { McurError } from '../../errors.js';
 import { type Claim, claimFolder } from './claim.js';
 import { hasSameInput, readRunRecord, realPath, type RunIdentity } from './earlier-run.js';
+import { FAILURE_FILE, readFailure } from './failure.js';
 import { RECORD_FILE, type RunRecord } from './record.js';
 import { entriesOf, syncEntry } from './sync.js';
 
@@ -167,7 +168,10 @@ export class RunFolder {
   private checkReplacement(outputs = this.run.outputs): string[] {
     const { folder, run } = this;
     const earlier = readRunRecord(folder);
-    const owned = earlier ? [RECORD_FILE, EVAL_FILE, ...earlier.outputs] : [];
+    const owned = [
+      ...(earlier ? [RECORD_FILE, EVAL_FILE, ...earlier.outputs] : []),
+      ...(readFailure(folder) ? [FAILURE_FILE] : []),
+    ];
     const written = [RECORD_FILE, ...outputs];
     const doomed = [...new Set([...written, ...(this.keepsEarlier ? [] : owned)])].filter((file) =>
       isPresent(join(folder, file)),

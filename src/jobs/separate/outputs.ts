@@ -22,6 +22,7 @@ const ILLUSTRATIONS: string[] = [
   'clips',
   'thumbnails',
   'reel',
+  'highlight',
 ];
 
 /** The results that these outputs are made from. */

@@ -135,7 +135,7 @@ function idleFlags({ settings, outputs, stream, onEvent, hasRegionsFile }: FileP
       ? []
       : idle('summary', { '--zone': zone, '--pixel-size': pixelSize, '--bin': bin }),
     has('crossings') || hasRegionsFile ? [] : idle('crossings', { '--line': line }),
-    outputs.some(({ name }) => name === 'clips') ? [] : idle('clips', { '--pad': pad }),
+    has('clips', 'reel') ? [] : idle('clips', { '--pad': pad }),
   ].flat();
 }
 
@@ -199,13 +199,13 @@ export function planJoined(inputs: string[], plan: FilePlan): FilePlan {
 }
 
 /** Separates one input into its run folder, or to standard output. */
-export async function separateFile(input: string, plan: FilePlan): Promise<RunRecord> {
+export async function separateFile(input: string, plan: FilePlan, runFolder?: string): Promise<RunRecord> {
   path('the input', input);
   const { settings, signal } = plan;
   const outputs = plan.outputs.map(({ file }) => file);
   if (plan.out === undefined) return run({ input, outputs, settings, sources: {} }, '', plan);
 
-  const out = runFolderOf(input, plan.out);
+  const out = runFolder ?? runFolderOf(input, plan.out);
   const identity = { input, outputs, settings, sources: fingerprintSources(input, settings, out) };
   const skipped = (): RunRecord | undefined => {
     const earlier = plan.skipDone ? findSameRun(out, identity) : undefined;

@@ -56,6 +56,14 @@ const BILEVEL: Codec = {
   bytesPerPixel: 2,
 };
 
+/** Real footage, for a browser: small, and with key frames close enough to jump to any event at once. */
+const REEL: Codec = {
+  container: 'mp4',
+  packing: { layout: 'yuv420', even: true, limited: true },
+  options: `-c:v libx264 -preset veryfast -crf 25 -g 60 -bf 0 ${COLOUR_TAGS}`,
+  bytesPerPixel: 60,
+};
+
 export function chooseCodec(
   extension: EncodedExtension,
   { format, kind }: VideoSpec,
@@ -64,6 +72,7 @@ export function chooseCodec(
   const alpha = kind === 'foreground';
   switch (extension) {
     case '.mp4':
+      if (kind === 'reel' && encoder === 'libx264') return REEL;
       if (kind !== 'mask') return movie(encoder, 'mp4', { layout: 'yuv420', even: true });
       // Browsers play no lossless H.264. Levels beyond black and white take up the coding error, so it shows as exact.
       return movie(encoder, 'mp4', { layout: 'yuv420', even: true, limited: false }, 16);

@@ -16,6 +16,9 @@ export interface ReplayedFrame {
   stamp: FrameStamp;
 }
 
+/** Opens the input again, for every frame from `start` up to `end`. */
+export type Reopen = (start: Position, end?: Position) => Promise<VideoInput>;
+
 /** Gives stretches in rising order. Those that come apart are sought, unless reading on has proved to be quicker. */
 export class Replay {
   private reading?: { source: VideoInput; picture: Picture; release(): void };
@@ -26,18 +29,23 @@ export class Replay {
 
   /** Nothing from the time `end` on is wanted. */
   constructor(
-    private readonly reopen: (start: Position, end: Position) => Promise<VideoInput>,
+    private readonly reopen: Reopen,
     private readonly end: number,
     private readonly context: MediaContext,
   ) {}
 
   /** Each frame is valid until the next is asked for. */
   async *frames({ from, to }: Stretch): AsyncGenerator<ReplayedFrame> {
-    if (this.isQuickerToOpen(from)) await this.open(from);
-    const hasCome = (seconds: number): boolean => hasReached({ seconds }, 0, this.stamp!.time);
-    for (; this.stamp && !hasCome(to); await this.readOn()) {
-      if (hasCome(from)) yield { picture: this.reading!.picture, stamp: this.stamp };
-    }
+    await this.frameAt(from);
+    for (; this.stamp && !this.hasCome(to); await this.readOn())
+      yield { picture: this.reading!.picture, stamp: this.stamp };
+  }
+
+  /** The first frame from this time on, valid until the next is asked for. Undefined past the input's end. */
+  async frameAt(seconds: number): Promise<Picture | undefined> {
+    if (this.isQuickerToOpen(seconds)) await this.open(seconds);
+    while (this.stamp && !this.hasCome(seconds)) await this.readOn();
+    return this.stamp && this.reading!.picture;
   }
 
   async close(): Promise<void> {
@@ -45,6 +53,10 @@ export class Replay {
     this.reading = this.stamp = undefined;
     await reading?.source.close();
     reading?.release();
+  }
+
+  private hasCome(seconds: number): boolean {
+    return hasReached({ seconds }, 0, this.stamp!.time);
   }
 
   /** An input that cannot be sought in takes ever longer to open, so it is decoded only a few times in all. */
