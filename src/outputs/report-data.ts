@@ -1,20 +1,17 @@
-// What the report's page is given. The page is compiled for a browser, so this imports nothing.
+// What the report's page is given. The page is compiled for a browser, so these types name nothing of Node's.
+import type { MotionEvent } from '../analysis/results.js';
 
 export type FileStatus = 'done' | 'unreliable' | 'incomplete' | 'damaged' | 'failed';
 
 /** Seconds from the first to the second. */
 export type Span = [from: number, to: number];
 
-export interface ReportEvent {
-  event: number;
-  first: number;
-  last: number;
-  start: number;
-  end: number;
-  tracks: number;
+export interface ReportEvent extends Pick<
+  MotionEvent,
+  'event' | 'first' | 'last' | 'start' | 'end' | 'tracks' | 'clock'
+> {
   /** A run of release 0.1 has none. */
   score?: number;
-  clock?: string;
   /** The address of its picture, from the page. */
   thumbnail?: string;
   /** Where it lies in its file's reel, and whether that has only a part of it. */
