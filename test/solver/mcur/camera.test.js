@@ -49,6 +49,13 @@ test.each([
   expect(Math.abs(panorama.width - (SIZE.width + 3 * 49))).toBeLessThan(8);
 });
 
+test.each([30, 45])('an animal of radius %d on a plain, noisy ground is not taken for the scene', async (radius) => {
+  const [floor, covers] = [ground(29, { level: 8, relief: 2 }), animal((index) => [50 + 1.5 * index, 60], radius)];
+  const scene = (x, y, index) => (covers(x, y, index) ? 250 : floor(x, y));
+  const { panorama } = await filmAndSeparate(40, scene, { noise: 4, emit: ['panorama'] });
+  expect(panorama.width).toBe(SIZE.width);
+});
+
 test('a pan of twenty widths keeps a sharp plate and a straight panorama', async () => {
   const { plate, panorama, warnings } = await filmAndSeparate(400, (x, y, index) => PARK(x + 8 * index, y), {
     emit: ['panorama'],

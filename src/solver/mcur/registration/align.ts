@@ -2,7 +2,7 @@
 import type { Heap } from '../../../kernels/heap.js';
 import { brightPlane, type Grid } from '../image/grid.js';
 import { halveTimes } from '../image/planes.js';
-import { halvedPose, type Point, type Pose, moveAt, STILL } from '../../../frames/pose.js';
+import { halvedPose, type Point, type Pose, type Size, moveAt, STILL } from '../../../frames/pose.js';
 import { type Counts, forEachMatch, type Matches, matchPatches, NO_MATCHES, tally } from './patches.js';
 import { fineHalvings, lumaOf, type Reference, type Target } from './reference.js';
 import { type Refined, search } from './search.js';
@@ -26,6 +26,8 @@ export interface Alignment {
   /** The reference's patches that lie inside the frame, and those of them that agree with the pose. */
   visible: number;
   agreeing: number;
+  /** All that has moved could be one object on a plain ground. */
+  mayBeObject?: boolean;
 }
 
 /** The root mean square distance of places from their middle. */
@@ -89,6 +91,14 @@ function movesBehind(heap: Heap, { matches, counts }: Refined, unmoved: Matches)
   return better > tuning.GOOD_SHARE * counts.visible && isScene(heap, matches) && !isScene(heap, unmoved);
 }
 
+/** Whether the patches that agree span only part of what both pictures show. Even a bare scene has a horizon across it. */
+function isNarrow(heap: Heap, { pose, matches }: Refined, { width, height }: Size): boolean {
+  const places: number[] = [];
+  forEachMatch(heap, matches, (misplacement, _, x) => misplacement < 2 * tuning.IN_PLACE && places.push(x));
+  const shared = width - moveAt(pose, STILL, width / 2, height / 2) - tuning.PATCH_SIDE;
+  return Math.max(...places) - Math.min(...places) < tuning.SCENE_SPAN * shared;
+}
+
 /** Whether a pose moves most patches by less than `limit`. It is judged where they vouch for it, and not where it only guesses. */
 function movesLessThan(heap: Heap, { pose, matches, counts }: Refined, limit: number): boolean {
   let within = 0;
@@ -135,6 +145,7 @@ export function align(
     return {
       visible: counts.visible,
       agreeing: Math.max(counts.inPlace, Math.round((best.counts.inPlace / best.counts.visible) * counts.visible)),
+      mayBeObject: isNarrow(heap, best, luma),
       pose: rests ? STILL : halvedPose(best.pose, -halvings),
     };
   });

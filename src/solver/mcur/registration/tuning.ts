@@ -38,6 +38,8 @@ export const LEAST_SHARE = 0.2;
 export const MOVE_ADVANTAGE = 5;
 /** The patches that agree must be spread this far, as a share of the spread of all. One object's are not. */
 export const LEAST_SPREAD = 0.55;
+/** They must span this share of the picture's width to show that the camera has left its place. */
+export const SCENE_SPAN = 0.75;
 /** A pose that is farther from the guess must have this many times as many patches in place. */
 export const BETTER = 1.15;
 /** The most that a turn, zoom or shear may move a corner from the guess, as a share of the longer side. */

@@ -29,6 +29,8 @@ export class CameraTrack {
   /** The farthest that such jitter has shown it may sway. */
   private sway = 0;
   private homeAge = 0;
+  /** Whether what is seen to move is taken for an object. It stays one, though it fills more of what the key still shares. */
+  private followsObject = false;
   /** The recent key's pose. Undefined while the camera is at home. */
   private recentPose?: Pose;
   /** The move that is expected next, and the last one. */
@@ -55,7 +57,11 @@ export class CameraTrack {
   /** Looks for the view in the next frame, and moves on if it is there. */
   follow(frame: Target): Sighting {
     const { grid } = this;
-    const sighting = this.sight(frame);
+    const seen = this.sight(frame);
+    // One thing can show that the camera shakes, but not that it has gone.
+    const isAway = seen.pose !== undefined && !this.travelling && shareOfSide(grid, seen.pose) > tuning.SWAY;
+    if (seen.clarity > 0) this.followsObject = isAway && (this.followsObject || seen.mayBeObject === true);
+    const sighting = isAway && this.followsObject ? { ...seen, pose: STILL, clarity: 0 } : seen;
     const { pose, clarity } = sighting;
     this.homeAge++;
     if (!pose) {

@@ -28,6 +28,8 @@ export interface Sighting {
   hasOtherMode?: boolean;
   /** No move was found, but most of the picture differs. */
   isInDoubt?: boolean;
+  /** All that has moved could be one object on a plain ground. */
+  mayBeObject?: boolean;
 }
 
 /** A frame that stands for a view, against which later frames are recognised and placed. */
@@ -72,7 +74,7 @@ export class KeyFrame {
     const unnoticed = tuning.UNNOTICED;
     const hasChanged =
       mayRest && edgeCorrelation(heap, reference.coarse.plane, brightPlane(frame.thumbnail), 2) < tuning.STILL_EDGES;
-    const { pose, agreeing, visible } = align(heap, grid, reference, frame, guess, {
+    const { pose, agreeing, visible, mayBeObject } = align(heap, grid, reference, frame, guess, {
       mayRest,
       mayJump,
       hasChanged,
@@ -83,7 +85,14 @@ export class KeyFrame {
     const isInDoubt = isStill(pose) && (hasChanged || agreeing < tuning.KEY_WORN * visible);
     this.misses = found && !isInDoubt ? 0 : this.misses + 1;
     if (found) this.usual = Math.max(this.usual, agreeing);
-    if (found) return { pose, clarity: agreeing / Math.min(visible, this.usual), share: agreeing / visible, isInDoubt };
+    if (found)
+      return {
+        pose,
+        clarity: agreeing / Math.min(visible, this.usual),
+        share: agreeing / visible,
+        isInDoubt,
+        mayBeObject,
+      };
     return { pose: this.resemblesBroadly(frame) ? (mayRest ? STILL : guess) : undefined, clarity: 0, share: 0 };
   }
 
