@@ -17,6 +17,7 @@ import { Motion } from './motion/stage.js';
 import { planRun } from './plan.js';
 import { registration } from './registration/stage.js';
 import { reliabilityWarning } from './reliability.js';
+import { loadNetwork } from './segmentation/network.js';
 import { Segmentation } from './segmentation/stage.js';
 import { Shots } from './shots/stage.js';
 
@@ -25,7 +26,8 @@ function start(job: SolveJob): Separator {
   const grid = gridFor(job.format);
   const plan = planRun(job, grid);
   const recycler = new Recycler(job.workspace.heap);
-  const views = new ViewStore(job, grid, plan, recycler);
+  const network = loadNetwork(job.workspace.heap);
+  const views = new ViewStore(job, grid, plan, recycler, network);
   const shots = new Shots(job, grid, plan);
   const recorder = new ModelRecorder(job, grid);
   const stages = new Chain(shots)
@@ -36,7 +38,7 @@ function start(job: SolveJob): Separator {
     .add(new Motion(job, recycler))
     .add(live ? liveModelUpdates(job, grid, plan) : modelUpdates(job))
     .add(recorder)
-    .add(new Segmentation(job, grid))
+    .add(new Segmentation(job, grid, network))
     .add(new Pictures(job, plan.batchSize));
   return {
     stages,

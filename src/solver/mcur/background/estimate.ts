@@ -23,6 +23,8 @@ import {
   type Scales,
 } from './nearness.js';
 import { completeNoise, measureNoise } from './noise.js';
+import { chooseUncovered, findCover } from './refit.js';
+import type { Network } from '../segmentation/network.js';
 import { copyCell, medianThumbnail, member } from './samples.js';
 import { SampleSet, usableSamples } from './sampling.js';
 import { describePlate, type Scene } from './scene.js';
@@ -128,6 +130,7 @@ export interface Estimating {
   /** Where the scene lives, and where what is needed only meanwhile does. */
   arena: Allocator;
   scratch: Allocator;
+  network: Network;
   /** The user's plate. */
   given?: Picture;
 }
@@ -137,7 +140,7 @@ export async function estimateScene(
   job: SolveJob,
   grid: Grid,
   frames: Unregistered[],
-  { arena, scratch, given }: Estimating,
+  { arena, scratch, network, given }: Estimating,
 ): Promise<Scene> {
   const { heap } = job.workspace;
   const plate = allocatePlanes(arena, grid.full);
@@ -158,14 +161,20 @@ export async function estimateScene(
     if (grid.isCanvas) heap.kernels.narrowChoice(choice, seen, grid.cells, samples.length);
     return choice;
   };
-  const [alike, clear] = [near(ALIKE), near(ROUGHLY_ALIKE)];
-  const fit = async (): Promise<Scene> => {
-    if (!given) await composePlate(job, { grid, samples, plate, choice: alike });
+  const choices = { plate: near(ALIKE), clear: near(ROUGHLY_ALIKE), seen };
+  const fit = async (cells?: number[]): Promise<Scene> => {
+    if (!given) await composePlate(job, { grid, samples, plate, choice: choices.plate }, cells);
     const described = describePlate(heap, arena, grid, plate, scales.tolerance, start);
-    await measureNoise(job, { scene: described, samples, scratch }, { clear, seen }, described.noise);
+    await measureNoise(job, { scene: described, samples, scratch }, choices, described.noise);
     completeNoise(heap, grid, described.noise, sightings);
     return { ...described, sightings, explained: sampled.explained, isGiven: given !== undefined };
   };
-  const scene = await fit();
+  let scene = await fit();
+  // A live run learns its plate again and again as it is, and each time a frame waits for it.
+  if (!given && !job.settings.live) {
+    const cover = await findCover(job, { scene, network, scratch }, sampled.lit());
+    const wrong = chooseUncovered(heap, grid, cover, samples.length, choices);
+    if (wrong.length > 0) scene = await fit(wrong);
+  }
   return { ...scene, unrest: describeUnrest(heap, grid, whole, moving, scene.unrest) };
 }

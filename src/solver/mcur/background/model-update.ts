@@ -157,7 +157,7 @@ export class ModelUpdate {
     const { heap, job } = this;
     const [fresh, choice] = [allocatePlanes(scratch, grid.full), scratch.allocate(samples.length * grid.cells)];
     heap.kernels.fillBytes(choice, 255, samples.length * grid.cells);
-    await composePlate(job, { grid, samples, choice, plate: fresh });
+    await composePlate(job, { grid, samples, choice, plate: fresh }, cells);
     for (const cell of cells) {
       // A ghost was never the scene, so its time counts for what replaces it.
       const since = settled.get(cell);

@@ -6,6 +6,7 @@ import { logGainBytes } from '../illumination/factors.js';
 import {
   type LightReading,
   lightMapBytes,
+  type LitSample,
   logGainsOf,
   measureLight,
   type Sample,
@@ -63,6 +64,7 @@ const measureSample = defineTask(import.meta.url, function measureSample(heap, j
 /** Frames from all over a stretch of one view, and their thumbnails in one place and one light. */
 export class SampleSet {
   readonly samples: Sample[];
+  private readings: LightReading[] = [];
   /** Registered, with the light divided out. */
   readonly even: Stack;
   /** The cells of the plate that lie inside each sample. */
@@ -140,6 +142,7 @@ export class SampleSet {
       samples.length,
       signal,
     );
+    this.readings = readings;
     this.explained = quantile(
       readings.map(({ trusted }) => trusted),
       0.75,
@@ -164,6 +167,15 @@ export class SampleSet {
       heap.scope(() => unlightThumbnail(heap, grid, thumbnail, withMeanLight(heap, grid, logGains), thumbnail));
     });
     return thumbnails;
+  }
+
+  /** The samples with their last readings of the light. */
+  lit(): LitSample[] {
+    const { heap, grid } = this;
+    return this.samples.map((sample, index) => {
+      const green = heap.f32(sample.logGains + 4 * grid.cells * (grid.full.channels >> 1), grid.cells);
+      return { ...sample, ...this.readings[index], brightness: green.reduce((sum, gain) => sum + gain) / grid.cells };
+    });
   }
 
   /** How much the pattern of the light usually changes between samples that are `lag` apart, in logarithms. */

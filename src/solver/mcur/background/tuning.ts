@@ -104,6 +104,9 @@ export const EMPTIEST_SHARE = 0.1;
 /** A mean, then steps with residuals clipped to these, so that shadows that come and go leave no smudge. */
 export const USUAL_LIMITS = [Infinity, 0.03, 0.02, 0.01, 0.01];
 
+/** Samples in which objects are sought, to see whether the plate has taken one in. Each costs as much as a frame's mask. */
+export const CLASSIFIED_SAMPLES = 20;
+
 /** A pixel's noise is the distance from the plate within which this share of its samples lie. */
 export const NOISE_QUANTILE = 0.8;
 

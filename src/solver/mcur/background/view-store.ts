@@ -5,6 +5,7 @@ import { planesToPicture } from '../draw.js';
 import type { Grid } from '../image/grid.js';
 import type { Plan } from '../plan.js';
 import type { Unregistered } from '../registration/batch.js';
+import type { Network } from '../segmentation/network.js';
 import { estimateScene } from './estimate.js';
 import { Panorama } from './panorama.js';
 import { POORLY_EXPLAINED } from './tuning.js';
@@ -30,6 +31,7 @@ export class ViewStore {
     private readonly grid: Grid,
     private readonly plan: Plan,
     readonly recycler: Recycler,
+    private readonly network: Network,
   ) {}
 
   get(number: number): View | undefined {
@@ -38,9 +40,9 @@ export class ViewStore {
 
   /** Learns a view from frames, without keeping it. */
   async learn(frames: Unregistered[], learnedFrom: number, grid = this.grid, given?: Picture): Promise<View> {
-    const { job, recycler } = this;
+    const { job, recycler, network } = this;
     const [arena, scratch] = [recycler.arena(), recycler.arena()];
-    const scene = await job.timed('fit', () => estimateScene(job, grid, frames, { arena, scratch, given }));
+    const scene = await job.timed('fit', () => estimateScene(job, grid, frames, { arena, scratch, network, given }));
     scratch.release();
     return new View(job, recycler, arena, scene, learnedFrom);
   }

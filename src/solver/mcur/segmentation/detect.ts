@@ -19,8 +19,8 @@ export interface Detecting {
   threshold: number;
   minArea?: number;
   roi?: Address;
-  /** A frame without a sample is to have no foreground. */
-  frames: (Neighbourhood & { index: number; sample?: LitSample })[];
+  /** A frame without a sample is to have no foreground. `index` is its place in the run, by which training picks it. */
+  frames: (Neighbourhood & { index?: number; sample?: LitSample })[];
 }
 
 /** The stretches of tiles in each row, in the pixels of a picture in which a tile has this side. */

@@ -5,7 +5,7 @@ import type { LitFrame, MaskedFrame } from '../frames.js';
 import type { Grid } from '../image/grid.js';
 import { detect, type Detecting } from './detect.js';
 import { Neighbours } from './neighbours.js';
-import { loadNetwork } from './network.js';
+import type { Network } from './network.js';
 
 /** Finds what differs from the background in each frame of a block. */
 export class Segmentation implements Stage<LitFrame, MaskedFrame> {
@@ -16,12 +16,13 @@ export class Segmentation implements Stage<LitFrame, MaskedFrame> {
   constructor(
     private readonly job: SolveJob,
     grid: Grid,
+    network: Network,
   ) {
     const { heap } = job.workspace;
     const { threshold, minArea, roi } = job.settings;
     const region = roi && heap.allocateBytes(roi.length);
     region?.set(roi!);
-    this.settings = { network: loadNetwork(heap), threshold, minArea, roi: region?.byteOffset };
+    this.settings = { network, threshold, minArea, roi: region?.byteOffset };
     this.neighbours = new Neighbours(job, grid);
   }
 
