@@ -4,7 +4,7 @@ from functools import cache
 import cv2
 import numpy as np
 
-from chance import blurred, chance, choice, integer, noise, normal, relief, shifted, spread, uniform
+from chance import blurred, chance, choice, integer, noise, normal, patch, relief, shifted, spread, uniform
 from examples import Example
 from labels import MOST_SCENE, OBJECT, UNSCORED
 from subjects import Shadow, sprites
@@ -95,7 +95,7 @@ def paste(crop: Crop, sprite: np.ndarray) -> None:
     """One more object, at any speed. The background may have taken a part of it in, or show only its ghost."""
     size, angle, scale = len(sprite), choice([normal(8), uniform(0, 360)]), uniform(0.8, 1.3)
     x, y = uniform(0, CROP), uniform(0, CROP)
-    speed, heading = choice([0, spread(0.3, 25), spread(0.3, 25), spread(1, 10)]), uniform(0, 2 * np.pi)
+    speed, heading = choice([0, spread(0.3, 25), spread(0.3, 25), spread(1, 10), spread(0.1, 3 * size)]), uniform(0, 2 * np.pi)
     faintness, shadow = choice([0, 0, uniform(0, 0.5), uniform(0, 0.85)]), Shadow() if chance(0.35) else None
     column, row = min(int(x), CROP - 1), min(int(y), CROP - 1)
     tint = cv2.blur(crop.lumas[EXPECTED], (9, 9))[row, column]
@@ -131,6 +131,9 @@ def paste(crop: Crop, sprite: np.ndarray) -> None:
     for plane, steps in zip(NEIGHBOURS, choice([(-1, 1)] * 4 + [(-1, -2)])):
         draw(plane, steps * speed)
     cover = draw(SEEN, 0)
+    if speed < size / 8 and chance(0.6):  # It has been about for much of the clip.
+        trail = cv2.dilate(halved(cover * abs(crop.lumas[SEEN] - crop.lumas[EXPECTED])), np.ones((choice([1, 3]), integer(1, 9))))
+        crop.halves[SPREAD] = np.maximum(crop.halves[SPREAD], uniform(1, 4) * cv2.blur(trail, (3, 3)))
     crop.label[(cover > 0.08) & (crop.label != OBJECT)] = UNSCORED
     crop.label[cover > 0.45] = OBJECT
 
@@ -142,6 +145,18 @@ def rest(crop: Crop) -> None:
         crop.lumas[plane] += cover * (crop.lumas[SEEN] + uniform(0, 0.4) * crop.frame_noise * noise(CROP, CROP) - crop.lumas[plane])
     if chance(0.6):
         crop.halves[SPREAD] = np.maximum(crop.halves[SPREAD], 4 * halved(cover * abs(crop.lumas[SEEN] - crop.lumas[EXPECTED])))
+
+
+def ripple(crop: Crop) -> None:
+    """Water or leaves around the objects. The noise rises with them, as it would in a real run."""
+    grain, stretch, likeness = spread(1, 8), spread(1, 6), uniform(0, 0.9)
+    depth, is_scene = spread(3, 22) * patch(CROP, CROP), 1 - cv2.blur(np.float32(crop.label == OBJECT), (2, 2))
+    common = relief(CROP, CROP, grain, stretch)
+    for plane in FRAMES:
+        crop.lumas[plane] += depth * is_scene * (likeness * common + (1 - likeness**2) ** 0.5 * relief(CROP, CROP, grain, stretch))
+    usual = 4.6 * halved(depth) * (1 + 0.15 * relief(CROP // 2, CROP // 2, 1.5))
+    crop.halves[4:6] = np.hypot(crop.halves[4:6], np.stack([uniform(0.6, 1) * usual, usual]))
+    crop.frame_noise = np.hypot(crop.frame_noise, uniform(0, 1) * depth.min())
 
 
 def miss_light(crop: Crop) -> None:
@@ -189,7 +204,7 @@ def add_noise(crop: Crop) -> None:
 
 
 # In this order, each with the share of crops that get it.
-CHANGES = {rest: 0.1, miss_light: 0.2, defocus: 0.05, shake: 0.12, retone: 0.4, lose_colour: 0.3, add_noise: 0.12}
+CHANGES = {rest: 0.1, ripple: 0.12, miss_light: 0.2, defocus: 0.05, shake: 0.12, retone: 0.4, lose_colour: 0.3, add_noise: 0.12}
 
 
 def augmented(source: Source, donors: list[list[Source]], pasting: float) -> Crop:

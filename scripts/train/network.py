@@ -14,7 +14,7 @@ FEATURES, VALUE_BITS, WEIGHT_BITS = 16, 8, 11
 # A pixel's log-odds are linear in the logarithm of its residual, which is about this where the choice is hard.
 USUAL_LOG = 3
 # A tile is pruned where the log-odds against an object in it exceed this.
-PRUNING_ODDS = 3.5
+PRUNING_ODDS = 3
 
 
 class Layer(NamedTuple):

@@ -79,13 +79,15 @@ def sprites(size: float) -> list[np.ndarray]:
 
 
 class Shadow:
-    """How things shade the ground in one scene."""
+    """How things shade the ground in one scene, or light it as headlamps and reflections do."""
 
     def __init__(self) -> None:
         self.depth = choice([uniform(0.08, 0.4), uniform(0.3, 0.85)])
         self.softness = spread(0.005, 0.08) * (3 if self.depth < 0.3 else 1)
-        self.slant, self.length, self.offset = choice([(normal(0.9), normal(0.35), 0), (normal(0.9), normal(0.35), 0), (0, 1, uniform(0.03, 0.2))])
-        self.angle = uniform(0, 2 * np.pi)
+        self.slant, self.length, self.offset = choice([(normal(0.9), normal(0.35), 0), (normal(0.9), normal(0.35), 0), (0, -uniform(0.3, 0.8), 0), (0, 1, uniform(0.03, 0.2)), (0, 1, uniform(0.03, 0.2))])
+        if chance(0.15):
+            self.depth, self.softness = -spread(0.15, 1.5), spread(0.05, 0.2)
+        self.angle = choice([uniform(0, 2 * np.pi), uniform(0, np.pi)])
 
     def of(self, cover: np.ndarray, size: float) -> np.ndarray:
         """The share of the light that is lost around something with this opacity."""

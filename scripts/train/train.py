@@ -28,8 +28,8 @@ HERE = Path(__file__).parent
 FOLDS: list[list[str]] = json.loads((HERE / "folds.json").read_text())
 SHIPPED = HERE.parents[1] / "src/solver/mcur/segmentation/classifier.bin"
 GENERATED_CLIPS, SEED = 700, 0
-FIRST_STEPS, FIRST_RATE = 16_000, 0.03
-LATER_STEPS, LATER_RATE = 8000, 0.015
+FIRST_STEPS, FIRST_RATE = 10_000, 0.03
+LATER_STEPS, LATER_RATE = 9000, 0.015
 
 
 def start_worker() -> None:

@@ -144,5 +144,5 @@ def overlay(height: int, width: int) -> tuple[np.ndarray, float]:
 
 
 # Each with the share of clips that have it.
-BEHIND_OBJECTS = {leaves: 0.2, wind: 0.12, curtain: 0.07, water: 0.2, haze: 0.07, machine: 0.05}
+BEHIND_OBJECTS = {leaves: 0.2, wind: 0.12, curtain: 0.08, water: 0.2, haze: 0.07, machine: 0.07}
 BEFORE_OBJECTS = {rain: 0.1, lamp: 0.22, exposure: 0.18, hunting_focus: 0.07}
