@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { listCases } from './accuracy/cases.js';
 import { buildsByFold } from './accuracy/folds.js';
+import { FORMS, inForm } from './accuracy/forms.js';
 import { GENERATED, labelledCases, REAL } from './accuracy/labelled.js';
 import { printGroup } from './accuracy/report.js';
 import { score, scorePeer } from './accuracy/score.js';
@@ -20,7 +21,13 @@ const program = new Command()
   .argument('<data>', 'the folder that holds sbi, cdnet, scenes and clips')
   .addOption(new Option('--groups <names...>', 'the groups to run').choices(GROUPS).default(GROUPS, 'all'))
   .option('--only <pattern>', 'run only the cases whose name matches')
-  .addOption(new Option('--with <names...>', 'further columns').choices([...Object.keys(VARIANTS), ...PEERS]))
+  .addOption(
+    new Option('--with <names...>', 'further columns').choices([
+      ...Object.keys(VARIANTS),
+      ...Object.keys(FORMS),
+      ...PEERS,
+    ]),
+  )
   .option('--tune <changes...>', 'change tuning, as in motion.PAUSE=0')
   .option('--folds <folder>', "training's work folder: score each clip by the weights that never saw it")
   .option('--cache <folder>', 'keep the made inputs (about 10 GB) here for the next run')
@@ -47,7 +54,10 @@ async function run({ group, name, prepare }) {
   const others = {};
   for (const column of columns) {
     if (column in VARIANTS) others[column] = (await score(build, prepared, VARIANTS[column])).scores;
-    else if (prepared.truth.labels) others[column] = scorePeer(column, prepared);
+    else if (!prepared.truth.labels) continue;
+    else if (column in FORMS)
+      others[column] = (await score(build, inForm(column, prepared, join(cache, `${group}-${name}`)))).scores;
+    else others[column] = scorePeer(column, prepared);
   }
   return { name, scores, others };
 }

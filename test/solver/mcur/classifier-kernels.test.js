@@ -26,17 +26,17 @@ import {
 const [COLUMNS, ROWS] = [7, 3];
 const [WIDTH, HEIGHT] = [16 * COLUMNS, 16 * ROWS];
 
-// A still picture, with a restless patch in one corner, a bright pixel and a coloured spot.
-const STILL = image(WIDTH + 2, HEIGHT + 2, () => between(0, 255));
+// A still picture, with something bright and restless in one corner, a changed pixel and a coloured spot.
+const STILL = image(WIDTH + 2, HEIGHT + 2, () => between(20, 50));
 const restless = () =>
-  image(WIDTH + 2, HEIGHT + 2, (x, y, place) => (x < 22 && y < 19 ? between(0, 255) : STILL[place]));
+  image(WIDTH + 2, HEIGHT + 2, (x, y, place) => (x < 22 && y < 19 ? between(120, 255) : STILL[place]));
 const LUMAS = [
   restless().with(41 * (WIDTH + 2) + 57, STILL[41 * (WIDTH + 2) + 57] ^ 128),
   STILL,
   restless(),
   restless(),
 ];
-const [BLUE, RED, ...NOISES] = [255, 255, 40, 255, 40].map((most) =>
+const [BLUE, RED, ...NOISES] = [255, 255, 20, 30, 40].map((most) =>
   image(WIDTH / 2, HEIGHT / 2, () => between(0, most)),
 );
 const HALVES = [BLUE.with(54, BLUE[54] ^ 128), RED.map((level) => level ^ between(0, 3)), BLUE, RED, ...NOISES];

@@ -1,5 +1,6 @@
 // What must hold of every mask, on scenes that are drawn from a seed.
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -10,6 +11,7 @@ import { fMeasure, SIZE } from './arenas.js';
 import { writeClip } from './stored-clips.js';
 
 const MASKS = { threads: 1, emit: ['mask'] };
+const PIXELS = SIZE.width * SIZE.height;
 const between = (min, max) => fc.noBias(fc.integer({ min, max }));
 const holds = (numRuns, shape, check) =>
   fc.assert(fc.asyncProperty(fc.record(shape), check), { seed: 7, numRuns, endOnFailure: true });
@@ -62,8 +64,13 @@ test('a mirror, the reverse, another encoding and another scale change little', 
     writeClip(join(cwd, 'clip.y4m'), clip);
     const scoreOf = async (name, flags, truth, options) => {
       execFileSync(FFMPEG, `-v error -i clip.y4m ${flags} ${name}`.split(' '), { cwd });
-      const { mask } = await separate(join(cwd, name), { ...MASKS, ...options, out: scratch() });
-      return fMeasure(mask, truth);
+      const out = scratch();
+      await separate(join(cwd, name), { threads: 1, emit: ['mask.npy'], out, ...options });
+      const bytes = readFileSync(join(out, 'mask.npy')).subarray(-clip.length * PIXELS);
+      return fMeasure(
+        clip.map((_, index) => ({ ...SIZE, data: bytes.subarray(index * PIXELS, (index + 1) * PIXELS) })),
+        truth,
+      );
     };
     const scores = [
       fMeasure((await separate(clip, MASKS)).mask, covers),
