@@ -91,7 +91,12 @@ export async function holdsEvent(
   { format, sourceSize, levels }: VideoInput,
   context: MediaContext,
 ): Promise<boolean> {
-  const clip = await openInput(path, { gray: true, levels: levels?.given ? levels : undefined }, context);
+  // The cells of an enlarged frame do not fall on the source's pixels.
+  const scale =
+    format.width > sourceSize.width || format.height > sourceSize.height
+      ? { width: format.width, height: format.height }
+      : undefined;
+  const clip = await openInput(path, { gray: true, scale, levels: levels?.given ? levels : undefined }, context);
   const arena = arenaOf(context);
   try {
     const bytes = frameBytes(clip.format);
