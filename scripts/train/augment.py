@@ -96,7 +96,7 @@ def paste(crop: Crop, sprite: np.ndarray) -> None:
     size, angle, scale = len(sprite), choice([normal(8), uniform(0, 360)]), uniform(0.8, 1.3)
     x, y = uniform(0, CROP), uniform(0, CROP)
     speed, heading = choice([0, spread(0.3, 25), spread(0.3, 25), spread(1, 10), spread(0.1, 3 * size)]), uniform(0, 2 * np.pi)
-    faintness, shadow = choice([0, 0, uniform(0, 0.5), uniform(0, 0.85)]), Shadow() if chance(0.35) else None
+    faintness, shadow = choice([0, 0, uniform(0, 0.5), uniform(0, 0.85)]), Shadow() if size > 14 and chance(0.5) else None
     column, row = min(int(x), CROP - 1), min(int(y), CROP - 1)
     tint = cv2.blur(crop.lumas[EXPECTED], (9, 9))[row, column]
     # A laboratory's subject is often just darker or brighter than the floor, which under a microscope shows through it.
@@ -136,6 +136,37 @@ def paste(crop: Crop, sprite: np.ndarray) -> None:
         crop.halves[SPREAD] = np.maximum(crop.halves[SPREAD], uniform(1, 4) * cv2.blur(trail, (3, 3)))
     crop.label[(cover > 0.08) & (crop.label != OBJECT)] = UNSCORED
     crop.label[cover > 0.45] = OBJECT
+
+
+def swarm(crop: Crop) -> None:
+    """Particles or larvae, which need only stand clear of the noise."""
+    depth = choice([-1, -1, 1]) * spread(1, 3) * (4 + np.percentile(crop.halves[4, ::4, ::4], 80) / 1.3)
+    size, pace, softness = uniform(1, 3), choice([0, spread(0.3, 6), spread(0.3, 6)]), choice([0, 0.5, 0.8])
+    covers = np.zeros((4, CROP, CROP), np.float32)
+    for _ in range(integer(1, 16)):
+        x, y, axes, angle = uniform(0, CROP), uniform(0, CROP), (round(size * choice([1, spread(1, 4)])), round(size)), uniform(0, 180)
+        for plane in FRAMES:
+            away = pace * (plane != SEEN)
+            cv2.ellipse(covers[plane], (int(x + normal(away)), int(y + normal(away))), axes, angle, 0, 360, 1, -1)
+    for plane in FRAMES:
+        crop.lumas[plane] += depth * blurred(covers[plane], softness)
+    crop.label[covers[SEEN] > 0] = OBJECT
+
+
+def shade(crop: Crop) -> None:
+    """A sharp shadow of something out of view. Only the ground's texture tells it from a dark object."""
+    sprite, (across, down) = choice(made_up_sprites()), (normal(5), normal(3))
+    stretch = np.float32([[uniform(40, 130), normal(30)], [normal(15), uniform(20, 90)]]) / len(sprite)
+    matrix = np.column_stack([stretch, [uniform(-20, 70), uniform(-20, 70)]])
+    cover = blurred(cv2.warpAffine(np.ascontiguousarray(sprite[..., 3]), matrix, (CROP, CROP)), spread(0.6, 2.5)) * (crop.label != OBJECT)
+    texture = abs(crop.lumas[EXPECTED] - cv2.blur(crop.lumas[EXPECTED], (5, 5)))
+    if (halved(cover) * (5 * halved(texture) - crop.halves[4] - 3)).sum() <= 0:
+        return
+    gains = 1 - uniform(0.2, 0.75) * cover
+    crop.lumas[SEEN] *= gains
+    crop.halves[:2] *= halved(gains)
+    for plane, way in zip(NEIGHBOURS, (-1, 1)):
+        crop.lumas[plane] *= shifted(gains, way * across, way * down)
 
 
 def rest(crop: Crop) -> None:
@@ -204,7 +235,7 @@ def add_noise(crop: Crop) -> None:
 
 
 # In this order, each with the share of crops that get it.
-CHANGES = {rest: 0.1, ripple: 0.12, miss_light: 0.2, defocus: 0.05, shake: 0.12, retone: 0.4, lose_colour: 0.3, add_noise: 0.12}
+CHANGES = {shade: 0.2, rest: 0.1, ripple: 0.12, miss_light: 0.2, defocus: 0.05, shake: 0.12, retone: 0.4, lose_colour: 0.3, add_noise: 0.12, swarm: 0.15}
 
 
 def augmented(source: Source, donors: list[list[Source]], pasting: float) -> Crop:

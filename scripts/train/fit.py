@@ -1,4 +1,5 @@
 """Fits the classifier to crops."""
+import cv2
 import numpy as np
 import torch
 import torch.nn.functional as F
@@ -9,7 +10,7 @@ from features import inputs
 from labels import MOST_SCENE, OBJECT
 from network import Network
 
-BATCH = 12
+BATCH, SMALL_WEIGHT = 12, 8
 # The full size over the working size, so that the last layer also suits large frames.
 FACTORS = [1] * 7 + [2, 2, 4]
 # Crops are costlier to make than to learn from, so each batch is used again, mirrored, a little later.
@@ -19,16 +20,23 @@ FROZEN_SHARE = 0.15
 Clip = list[Source]
 
 
+def emphasis(label: np.ndarray) -> np.ndarray:
+    """Each pixel's weight. Small and thin things, with the pixels around them, would otherwise count for almost nothing."""
+    objects = np.float32(label == OBJECT)
+    return 1 + SMALL_WEIGHT * cv2.dilate(objects * (1 - 4 * cv2.blur(objects, (21, 21))).clip(0), np.ones((5, 5)))
+
+
 def make_batch(generated: list[Clip], real: list[Clip]) -> tuple[torch.Tensor, ...]:
     donors = [own for clip in real if (own := [source for source in clip if source.objects])]
     pick = lambda: (choice(choice(real)), donors, 0.4) if real and chance(0.5) else (choice(choice(generated)), donors, 0.35)
     crops, factor = [augmented(*pick()) for _ in range(BATCH)], choice(FACTORS)
     full = [crop.example() for crop in crops]
     working = [crop.example(factor) for crop in crops] if factor > 1 else full
-    return *inputs(working, full), torch.from_numpy(np.stack([crop.label for crop in crops]))
+    labels = [crop.label for crop in crops]
+    return *inputs(working, full), *(torch.from_numpy(np.stack(planes)) for planes in (labels, list(map(emphasis, labels))))
 
 
-def loss_of(network: Network, features: torch.Tensor, tiles: torch.Tensor, residuals: torch.Tensor, labels: torch.Tensor) -> torch.Tensor:
+def loss_of(network: Network, features: torch.Tensor, tiles: torch.Tensor, residuals: torch.Tensor, labels: torch.Tensor, weights: torch.Tensor) -> torch.Tensor:
     """Cross-entropy of pixels and of tiles, and each crop's Dice loss, in which a speck counts as much as a lorry."""
     is_taken = F.max_pool2d((labels == OBJECT)[:, None].float(), labels.shape[1] // tiles.shape[2])
     odds, left, presence = network(features, tiles, residuals, spared=is_taken > 0)
@@ -38,7 +46,7 @@ def loss_of(network: Network, features: torch.Tensor, tiles: torch.Tensor, resid
     scored = truth + inside * (labels <= MOST_SCENE)
     found, total = odds.sigmoid() * scored, lambda values: values.sum((1, 2))
     dice = (2 * total(found * truth) + 20) / (total(found) + total(truth) + 20)
-    return 4 * F.binary_cross_entropy_with_logits(odds, truth, scored) + 1 - dice.mean() + pruning / 2
+    return 4 * F.binary_cross_entropy_with_logits(odds, truth, scored * weights) + 1 - dice.mean() + pruning / 2
 
 
 def orthogonal(update: torch.Tensor) -> torch.Tensor:
