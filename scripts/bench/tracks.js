@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { separate, separateStream } from '../../dist/index.js';
+import { Summary } from '../../dist/analysis/measures/summary.js';
 import { gaussian, smoothNoise } from '../scene/random.js';
 import { ARENA, countSwaps, paint, walk } from './tracks/arena.js';
 import { trackScores } from './tracks/mot.js';
@@ -33,15 +34,39 @@ async function people(video, boxes) {
   return `MOTA ${mota.toFixed(3)}, IDF1 ${idf1.toFixed(3)}`;
 }
 
+/** The distance, and the seconds in the middle quarter of the box around the true path. */
+function summaryOf(objects, truth) {
+  const isCentral = (key) => {
+    const [least, most] = [Math.min, Math.max].map((pick) => pick(...truth.map((row) => row[key])));
+    return (place) => Math.abs(place - (least + most) / 2) < (most - least) / 4;
+  };
+  const [across, down] = [isCentral('cx'), isCentral('cy')];
+  const zones = [{ name: 'centre', contains: (x, y) => across(x) && down(y), depth: Infinity }];
+  const summary = new Summary({ zones, scale: { x: 1, y: 1 }, pixelSize: { size: 1, unit: 'px' }, hasAnimals: true });
+  for (const object of objects)
+    summary.add({ stamp: { number: object.frame, time: object.time }, shot: { index: 0 }, objects: [object] });
+  const [row] = summary.finish();
+  return `${row.distance.toFixed(0)} pixels, ${row.centre_seconds.toFixed(2)} s in the centre`;
+}
+
 /** `places` is a CSV of Tracktor's, whose frames count from 1. */
 async function animal(video, places) {
   const objects = await find('objects', video, { maxObjects: 1 });
   const byFrame = new Map(objects.map((object) => [object.frame + 1, object]));
-  const errors = readNumbers(places)
-    .slice(1)
-    .map(([, frame, x, y]) => Math.hypot(byFrame.get(frame)?.cx - x, byFrame.get(frame)?.cy - y));
+  const rows = readNumbers(places).slice(1);
+  const errors = rows.map(([, frame, x, y]) => Math.hypot(byFrame.get(frame)?.cx - x, byFrame.get(frame)?.cy - y));
   const share = errors.filter((error) => error <= 10).length / errors.length;
-  return `${new Set(objects.map(({ track }) => track)).size} track, within 10 pixels in ${(100 * share).toFixed(2)}% of frames`;
+  const truth = rows.flatMap(([, frame, cx, cy]) =>
+    byFrame.has(frame) ? { ...byFrame.get(frame), cx, cy, state: 'seen' } : [],
+  );
+  return [
+    `${new Set(objects.map(({ track }) => track)).size} track, within 10 pixels in ${(100 * share).toFixed(2)}% of frames`,
+    `mcur     ${summaryOf(
+      objects.filter(({ frame }) => frame <= truth.at(-1).frame),
+      truth,
+    )}`,
+    `Tracktor ${summaryOf(truth, truth)}`,
+  ].join('\n');
 }
 
 async function arena(count = 10) {

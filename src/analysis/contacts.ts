@@ -73,6 +73,7 @@ interface Contact {
   /** Frames since the two were closest, and their distance then, in sizes. */
   age: number;
   least: number;
+  framesApart: number;
   /** For each track, and each frame since they parted: how much better its looks would fit the other, in nats. */
   gains: [number[], number[]];
 }
@@ -94,10 +95,11 @@ export class Contacts {
       for (const b of known.slice(0, index)) {
         if (gap(a.box, b.box) > 0) continue;
         let contact = this.open.find(({ tracks }) => tracks.includes(a) && tracks.includes(b));
-        if (!contact) this.open.push((contact = { tracks: [a, b], age: 0, least: Infinity, gains: [[], []] }));
+        if (!contact)
+          this.open.push((contact = { tracks: [a, b], age: 0, least: Infinity, framesApart: 0, gains: [[], []] }));
         const distance = Math.hypot(a.x - b.x, a.y - b.y) / Math.min(a.size, b.size);
         if (distance < contact.least) Object.assign(contact, { age: 0, least: distance });
-        contact.gains = [[], []];
+        [contact.gains, contact.framesApart] = [[[], []], 0];
       }
     }
   }
@@ -113,7 +115,8 @@ export class Contacts {
         if (seen) gains[side].push(track.subject.surprise(seen) - tracks[1 - side].subject.surprise(seen));
       }
       const counts = gains.map(({ length }) => length);
-      if (Math.min(...counts) < this.pace.stride) return alive.includes(a) && alive.includes(b);
+      if (Math.min(...counts) < this.pace.stride)
+        return ++contact.framesApart < this.pace.memory && alive.includes(a) && alive.includes(b);
       // The closer they came, the less their courses say.
       const gain = gains.reduce((sum, side) => sum + side.reduce((total, each) => total + each) / side.length, 0);
       const least = a.subject.isAnimal && b.subject.isAnimal ? TUNING.animalExchange : TUNING.exchange;

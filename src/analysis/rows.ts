@@ -2,6 +2,8 @@ import { clamp } from '../clamp.js';
 import type { SeparatedFrame } from '../solver/method.js';
 import type { Numbered } from './animals.js';
 import type { Mover, TrackedObject } from './results.js';
+import type { Subject } from './subject.js';
+import type { Sighting } from './track.js';
 import { TUNING } from './tuning.js';
 
 const rounded = (value: number, scale: number): number => Math.round(scale * value) / scale;
@@ -28,8 +30,13 @@ export function rowOf({ stamp, input }: SeparatedFrame, { number, sighting }: Nu
 }
 
 /** A blinking lamp and a clock's digit move too, but are small and go nowhere. */
-export function moverOf({ number, subject: { merit }, sighting: { movingSince } }: Numbered): Mover[] {
-  if (!movingSince || merit.score < TUNING.sure || (merit.travel < 1 && merit.thickness < TUNING.bulky)) return [];
-  // Plain objects would all round to 1 on the scale of probabilities, and could not be sorted.
-  return [{ track: number, since: movingSince, score: rounded(merit.score / (merit.score + TUNING.costliest), 1000) }];
+export function couldMakeEvent({ merit }: Subject, { movingSince }: Sighting): boolean {
+  return movingSince !== undefined && (merit.travel >= 1 || merit.mean.thickness >= TUNING.bulky);
+}
+
+export function moverOf({ number, subject, sighting }: Numbered): Mover[] {
+  const { score } = subject.merit;
+  if (score < (subject.isAnimal ? TUNING.listed : TUNING.sure) || !couldMakeEvent(subject, sighting)) return [];
+  // As probabilities, plain objects would all round to 1, and could not be sorted.
+  return [{ track: number, since: sighting.movingSince!, score: rounded(score / (score + TUNING.sure), 1000) }];
 }

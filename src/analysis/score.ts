@@ -7,18 +7,30 @@ import type { FramePixels } from './pixels.js';
 import { TUNING } from './tuning.js';
 
 /** One for each of `Merit.features`, fitted by scripts/fit-track-score.js. */
-export const WEIGHTS = [-4.2, 1.8, 0.4, 0.9, 0.9, 0.5, 0.8, -0.4];
+export const WEIGHTS = [-6.8, 1, 0.8, 1, 1.01, 0.64, -1.3, -2.52, 2.4, -0.3];
 
-/** Beyond these, more says nothing new. */
-const MOST_TRAVEL = 10;
-const MOST_CONTINUITY = 50;
+/** Beyond this, in nats, a longer life says nothing new. */
+const MOST_CONTINUITY = 150;
+
+/** How a part was reached from the track's last frame. */
+export interface Link {
+  cost: number;
+  /** The log-odds that it is no chance. */
+  support: number;
+}
 
 /** What else goes on in the scene, as running means. */
-export interface Company {
+export class Company {
   /** Of the objects that travel. Beside them, a speck is more likely a leaf. */
-  usualArea: number;
-  /** New tracks in a frame, which are many in rain. */
-  newcomers: number;
+  usualArea = 0;
+  /** New tracks in a frame, which are many in rain, and their pixels. */
+  newcomers = 0;
+  newArea = 0;
+
+  /** How many new tracks in a frame could be taken for something of this area. */
+  newcomersLike(area: number): number {
+    return Math.min(this.newcomers, this.newArea / area);
+  }
 }
 
 /** Where an object that is now at `later` was, if the picture's edge left only `box` of it. */
@@ -33,70 +45,59 @@ function beyondEdge(box: Box, later: Box, { width, height }: FramePixels): Box {
 
 /** What a track has shown so far. */
 export class Merit {
-  /** Above 0 it is an object. */
+  /** Above 0 it is foreground, and from `TUNING.listed` an object. */
   score = -Infinity;
   /** The farthest that it has been from where it appeared. From 1 it has travelled. */
   travel = 0;
   frames = 0;
-  private readonly sums = { evidence: 0, thickness: 0, contrast: 0, brighter: 0, area: 0 };
-  /** Its lifetime, as the sum of its links' support. */
+  /** Means over its frames. `thickness` is its area over its longer side, as a share of the picture's mean side. */
+  readonly mean = { evidence: 0, contrast: 0, brighter: 0, area: 0, thickness: 0, cropped: 0 };
+  /** Its lifetime, as the sum of its links' support, and their mean cost, which begins as that of a usual link. */
   private continuity = 0;
+  private cost = 1;
 
   constructor(
     private origin: Box,
     private readonly company: Company,
   ) {}
 
-  /** Its area over its longer side, as a share of the picture's mean side. */
-  get thickness(): number {
-    return this.sums.thickness / this.frames;
-  }
-
-  get area(): number {
-    return this.sums.area / this.frames;
-  }
-
-  get contrast(): number {
-    return this.sums.contrast / this.frames;
-  }
-
-  get brighter(): number {
-    return this.sums.brighter / this.frames;
-  }
-
   get features(): number[] {
-    const { frames, sums, travel, company } = this;
+    const { mean, continuity, company } = this;
+    // A far way counts only as far as the links vouch for it, so a moth's few leaps count little.
+    const travel = Math.min(this.travel, continuity / (2 * TUNING.costliest));
     return [
       1,
-      Math.log1p(sums.evidence / frames),
-      Math.log1p(this.continuity),
-      Math.log1p(Math.min(travel, MOST_TRAVEL)),
-      Math.log(this.thickness / TUNING.bulky),
-      Math.log1p(this.contrast),
-      Math.log(Math.min(1, this.area / (TUNING.minor * company.usualArea))),
-      Math.log1p(company.newcomers),
+      Math.log1p(mean.evidence),
+      Math.log1p(continuity),
+      Math.log1p(travel),
+      Math.log1p(mean.contrast),
+      // Among specks size says little, and among large things nearly all.
+      Math.log1p(mean.area) ** 2 / 10,
+      this.cost,
+      mean.cropped,
+      Math.log(Math.min(1, mean.area / (TUNING.minor * company.usualArea))) / (1 + travel / 10),
+      Math.log1p(company.newcomersLike(mean.area)),
     ];
   }
 
-  /** `support` is the log-odds that the link to this part is no chance. */
-  add(part: Part, support: number, pixels: FramePixels): void {
-    const { sums } = this;
-    this.frames++;
-    sums.evidence += part.evidence;
-    sums.contrast += part.contrast;
-    sums.brighter += part.brighter;
-    sums.area += part.area;
-    sums.thickness += part.area / Math.max(widthOf(part), heightOf(part)) / pixels.side;
-    this.continuity = clamp(this.continuity + Math.min(support, TUNING.costliest), 0, MOST_CONTINUITY);
+  /** There is no link to a first part, or to a share of a blob. */
+  add(part: Part, pixels: FramePixels, link?: Link): this {
+    const { mean } = this;
+    const rate = 1 / ++this.frames;
+    mean.evidence += rate * (part.evidence - mean.evidence);
+    mean.contrast += rate * (part.contrast - mean.contrast);
+    mean.brighter += rate * (part.brighter - mean.brighter);
+    mean.area += rate * (part.area - mean.area);
+    mean.thickness += rate * (part.area / Math.max(1, widthOf(part), heightOf(part)) / pixels.side - mean.thickness);
+    mean.cropped += rate * (Number(pixels.touchesEdge(part)) - mean.cropped);
+    if (link) {
+      this.cost += rate * (link.cost - this.cost);
+      this.continuity = clamp(this.continuity + Math.min(link.support, TUNING.costliest), 0, MOST_CONTINUITY);
+    }
     // Raindrops that line up by chance have not travelled.
     if (this.continuity >= TUNING.costliest) this.measureTravel(part, pixels);
     this.score = this.features.reduce((sum, value, index) => sum + WEIGHTS[index] * value, 0);
-  }
-
-  private measureTravel(part: Part, pixels: FramePixels): void {
-    const [across, down] = shiftOf(beyondEdge(this.origin, part, pixels), part);
-    const own = Math.max(across / widthOf(part), down / heightOf(part)) / TUNING.travel;
-    this.travel = Math.max(this.travel, Math.min(own, Math.hypot(across, down) / (TUNING.firstStep * pixels.side)));
+    return this;
   }
 
   follow(cameraMotion: Pose): void {
@@ -105,7 +106,12 @@ export class Merit {
 
   /** The merit of a part that leaves this object. */
   copyFor(part: Box): Merit {
-    const { score, travel, frames, continuity, sums } = this;
-    return Object.assign(new Merit(part, this.company), { score, travel, frames, continuity, sums: { ...sums } });
+    return Object.assign(new Merit(part, this.company), this, { origin: part, travel: 0, mean: { ...this.mean } });
+  }
+
+  private measureTravel(part: Part, pixels: FramePixels): void {
+    const [across, down] = shiftOf(beyondEdge(this.origin, part, pixels), part);
+    const own = Math.max(across / Math.max(1, widthOf(part)), down / Math.max(1, heightOf(part))) / TUNING.travel;
+    this.travel = Math.max(this.travel, Math.min(own, Math.hypot(across, down) / (TUNING.firstStep * pixels.side)));
   }
 }

@@ -1,24 +1,24 @@
 // The objects stage: blobs → tracks → the mask, objects and events.
+import type { Picture } from '../frames/picture.js';
 import { inTurn, invert, type Pose, STILL } from '../frames/pose.js';
 import type { Heap } from '../kernels/heap.js';
 import { type Blobs, NO_BLOBS, paintBlobs } from '../solver/blobs.js';
 import type { SeparatedFrame, SolveJob } from '../solver/method.js';
 import type { Stage } from '../solver/stage.js';
-import { Animals, likeliest, type Numbered, typicalOf } from './animals.js';
+import { Animals, type Numbered } from './animals.js';
 import type { Arenas } from './arenas.js';
 import { EventFinder, type EventSettings } from './events.js';
+import { Kind } from './kind.js';
 import { blobsOfMask, divideBlobs } from './mask-blobs.js';
 import { type Part, partsOf } from './parts.js';
 import { FramePixels } from './pixels.js';
 import type { MotionEvent, Mover, TrackedObject } from './results.js';
 import { moverOf, rowOf } from './rows.js';
-import { Merit } from './score.js';
-import { StillAnimals } from './still-animals.js';
+import { Company, Merit } from './score.js';
 import type { Subject } from './subject.js';
 import type { Sighting } from './track.js';
 import { Tracker } from './tracker.js';
-import { lookAhead, MOST_BLOBS, type Pace, paceOf } from './tuning.js';
-import type { Picture } from '../frames/picture.js';
+import { lookAhead, MOST_BLOBS, type Pace, paceOf, TUNING } from './tuning.js';
 
 export interface AnalysisSettings {
   /** Undefined if only the mask is wanted. */
@@ -34,6 +34,8 @@ export interface AnalysisSettings {
 export interface FrameResult extends SeparatedFrame {
   objects?: TrackedObject[];
   movers?: Mover[];
+  /** Every track that the frame shows, whether an object or not. */
+  candidates?: [Subject, Sighting][];
   /** The events that are now known to be over. */
   events?: MotionEvent[];
   /** The event that is not, as far as it has come. */
@@ -71,10 +73,7 @@ export class ObjectStage implements Stage<SeparatedFrame, FrameResult> {
   private readonly numbers = new WeakMap<Subject, number>();
   private fields: Field[] = [];
   private arenas?: Arenas;
-  private readonly still = new StillAnimals();
-  /** The animal that the others are compared with. */
-  private typical?: Subject;
-  private framesToSearch = 0;
+  private kind?: Kind;
   private shot = 0;
   private pose?: Pose;
   private trackCount = 0;
@@ -126,8 +125,14 @@ export class ObjectStage implements Stage<SeparatedFrame, FrameResult> {
     const { pixels, pace, settings } = this;
     const { maxObjects, maxArea = Infinity } = settings;
     this.arenas = settings.arenas?.(picture);
-    return (this.arenas?.areas ?? [picture.width * picture.height]).map((area) => ({
-      tracker: new Tracker(pixels, pace, { reports: Boolean(this.events ?? maxObjects), maxArea }),
+    const areas = this.arenas?.areas ?? [picture.width * picture.height];
+    if (maxObjects) this.kind = new Kind(maxObjects, areas.length, this.heap, pace);
+    return areas.map((area) => ({
+      tracker: new Tracker(pixels, pace, {
+        reports: Boolean(this.events ?? maxObjects),
+        maxArea,
+        animals: maxObjects ?? 0,
+      }),
       animals: maxObjects ? new Animals(maxObjects, area) : undefined,
     }));
   }
@@ -142,13 +147,21 @@ export class ObjectStage implements Stage<SeparatedFrame, FrameResult> {
     [this.shot, this.pose] = [shot.index, pose];
 
     const all = frame.found ?? (foreground > 0 ? blobsOfMask(this.heap, mask!, input) : NO_BLOBS);
-    const whole = this.settings.maxObjects ? this.withStillAnimals(all, input) : all;
+    const whole =
+      this.kind?.withStillAnimals(
+        all,
+        input,
+        fields.flatMap(({ animals }) => animals!.subjects),
+      ) ?? all;
     const found: Blobs & { arenas?: number[] } = arenas ? divideBlobs(whole, arenas.labels, input.width) : whole;
     pixels.show({ input, found });
     const parts = partsOf(found).sort((a, b) => b.area - a.area);
+    const tracked = frame.unreliable ? 0 : MOST_BLOBS;
+    // A blob that is plain in itself is foreground whatever becomes of its track. Without tracks, doubt is in its favour.
+    const least = parts.length > tracked ? -TUNING.sure : TUNING.listed;
     const isObject = found.blobs.map(() => false);
-    const untracked = parts.splice(frame.unreliable ? 0 : MOST_BLOBS);
-    for (const part of untracked) isObject[part.blobs[0]] = this.standsAlone(part);
+    for (const part of parts) isObject[part.blobs[0]] = this.scoreAlone(part) > least;
+    const untracked = parts.splice(tracked);
     if (parts.length > 0 && untracked.length > 0 && this.events)
       this.job.warn(
         `some frames have over ${MOST_BLOBS} blobs, and the smallest are left out of the objects; use --min-area or --roi`,
@@ -156,39 +169,17 @@ export class ObjectStage implements Stage<SeparatedFrame, FrameResult> {
     const shares = fields.map((): Part[] => []);
     for (const part of parts) shares[(found.arenas?.[part.blobs[0]] ?? 1) - 1]?.push(part);
     fields.forEach(({ tracker }, index) => tracker.step(shares[index], stamp, cameraMotion));
-    if (this.settings.maxObjects) this.markAnimals(this.settings.maxObjects);
+    this.kind?.mark(fields.map(({ tracker }) => tracker.subjects));
     // Another method's mask stays as it is.
     return frame.found
       ? { frame, found, isObject, fields }
       : { frame, found: all, isObject: all.blobs.map(() => true), fields };
   }
 
-  /** The trackers must know at once which tracks are animals, though those get their numbers only later. */
-  private markAnimals(count: number): void {
-    const marked = this.fields.flatMap(({ tracker: { subjects } }) => {
-      const chosen = new Set(likeliest(subjects, count, ({ isAnimal }) => isAnimal, this.typical));
-      for (const subject of subjects) subject.isAnimal = chosen.has(subject) && subject.isKnown;
-      return [...chosen];
-    });
-    this.typical = typicalOf(marked) ?? this.typical;
-  }
-
-  /** The picture is searched now and then, for as long as an animal has never been found. */
-  private withStillAnimals(found: Blobs, picture: Picture): Blobs {
-    const animals = this.fields.flatMap(({ animals }) => animals!.subjects);
-    const isShort = animals.length < this.fields.length * this.settings.maxObjects!;
-    if (isShort && this.typical && --this.framesToSearch < 0) {
-      this.still.search(this.heap, picture, this.typical);
-      this.framesToSearch = 4 * this.pace.memory;
-    }
-    return this.still.addTo(found, picture);
-  }
-
-  /** Whether a blob that has no track is foreground. */
-  private standsAlone(part: Part): boolean {
-    const merit = new Merit(part, { usualArea: 0, newcomers: 0 });
-    merit.add(part, 0, this.pixels);
-    return merit.score > 0 && part.area <= (this.settings.maxArea ?? Infinity);
+  private scoreAlone(part: Part): number {
+    return part.area > (this.settings.maxArea ?? Infinity)
+      ? -Infinity
+      : new Merit(part, new Company()).add(part, this.pixels).score;
   }
 
   private release(): FrameResult {
@@ -197,12 +188,22 @@ export class ObjectStage implements Stage<SeparatedFrame, FrameResult> {
     const { maxArea = Infinity, maxObjects = 0 } = this.settings;
     const isSound = frame.shot.view !== undefined && !frame.unreliable;
     const [objects, movers]: [TrackedObject[], Mover[]] = [[], []];
+    // A live run cannot wait for a track to prove itself.
+    const least = this.delay > 0 ? 0 : -2 * TUNING.listed;
+    const candidates: [Subject, Sighting][] = [];
     for (const [index, { tracker, animals }] of fields.entries()) {
       const seen = [...tracker.release()].filter(
         ([{ merit, framesTooLarge }, { area }]) => area <= maxArea && 2 * framesTooLarge <= merit.frames,
       );
-      const believed = seen.filter(([{ merit }]) => merit.score > 0);
-      const chosen = !isSound ? [] : (animals?.choose(new Map(seen), this.typical) ?? this.number(believed));
+      candidates.push(...seen);
+      const believed = seen.filter(([{ merit }]) => merit.score > least);
+      // What has once been listed stays an object for as long as it is foreground.
+      const sure = believed.filter(
+        ([subject]) => subject.merit.score >= TUNING.listed || (this.numbers.has(subject) && subject.merit.score > 0),
+      );
+      const chosen = !isSound
+        ? []
+        : (animals?.choose(new Map(seen), frame.input, this.kind?.typical) ?? this.number(sure));
       const shown = [...believed.map(([, sighting]) => sighting), ...chosen.map(({ sighting }) => sighting)];
       if (frame.found) for (const { part } of shown) for (const blob of part?.blobs ?? []) isObject[blob] = true;
       for (const object of events ? chosen : []) {
@@ -213,7 +214,7 @@ export class ObjectStage implements Stage<SeparatedFrame, FrameResult> {
     }
     if (mask) paintBlobs(found, isObject, mask, frame.input.width);
     const area = found.blobs.reduce((sum, blob, index) => (isObject[index] ? sum + blob.area : sum), 0);
-    const result = { ...frame, mask, foreground: area / (frame.input.width * frame.input.height) };
+    const result = { ...frame, mask, candidates, foreground: area / (frame.input.width * frame.input.height) };
     if (!events) return result;
     return {
       ...result,

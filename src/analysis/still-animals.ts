@@ -57,8 +57,8 @@ export class StillAnimals {
 
   search(heap: Heap, picture: Picture, typical: Subject): void {
     const along = Math.exp(typical.looks[1]);
-    this.brighter = typical.merit.brighter;
-    if (Math.abs(this.brighter) < typical.merit.contrast / 2 || this.brighter === 0) return;
+    this.brighter = typical.merit.mean.brighter;
+    if (Math.abs(this.brighter) < typical.merit.mean.contrast / 2 || this.brighter === 0) return;
     const found = blobsOfMask(heap, standingOut(picture, Math.ceil(4 * along), this.brighter / 2), picture);
     const isAlike = (area: number, ellipse: Ellipse): boolean =>
       Math.abs(Math.log(area / typical.area)) < 2 * TUNING.growth &&

@@ -51,6 +51,13 @@ export class Subject {
     }
   }
 
+  /** It has turned out to be a part of `whole`, and is as well known as that was. */
+  restart(seen: number[], { isAnimal, hasBeenInside, count }: Subject): void {
+    Object.assign(this, { isAnimal, hasBeenInside, count: Math.min(count, this.pace.stride + 1) });
+    this.looks.splice(0, seen.length, ...seen);
+    this.variances.fill(0);
+  }
+
   /** How unlike it these looks are, in nats. The distribution has long tails, since an outline may be wrong. */
   surprise(seen: number[]): number {
     const { looks, variances } = this;

@@ -11,10 +11,13 @@ export class Tally {
   add(objects: TrackedObject[]): void {
     this.frames++;
     let begun = 0;
-    for (const { track, state } of objects) {
+    const touching = objects.filter(({ state }) => state === 'touching');
+    for (const { track, state, arena } of objects) {
+      // It may also touch a hand, or a piece of itself.
+      const touches = state === 'touching' && touching.some((other) => other.track !== track && other.arena === arena);
       const animal = this.animals.get(track) ?? { seen: 0, contacts: 0, isTouching: false };
-      const begins = Number(state === 'touching' && !animal.isTouching);
-      const isTouching = state === 'hidden' ? animal.isTouching : state === 'touching';
+      const begins = Number(touches && !animal.isTouching);
+      const isTouching = state === 'hidden' ? animal.isTouching : touches;
       this.animals.set(track, {
         seen: animal.seen + Number(state !== 'hidden'),
         contacts: animal.contacts + begins,

@@ -157,8 +157,8 @@ export function locate(pixels: FramePixels, object: Placed, expected: Ellipse, s
       const { own, match, missing } = fitAt(at);
       const turn = (2 * armOf(at) * (at.angle - expected.angle)) ** 2;
       const surprise = ((at.x - expected.x) ** 2 + (at.y - expected.y) ** 2 + turn) / radius ** 2;
-      return match + TUNING.shapeWeight * (own - missing) - TUNING.surpriseWeight * surprise;
+      return match + TUNING.shapeWeight * (own - missing / 2) - TUNING.surpriseWeight * surprise;
     };
-    return climb(object.ellipse, score, (3 * radius) / SIDE, radius / (2 * SIDE));
+    return climb(object.ellipse, score, (3 * radius) / SIDE, radius / (1.5 * SIDE));
   });
 }

@@ -156,7 +156,9 @@ export class Track implements Ellipse {
 
   private learn(part: Part, rate: number): void {
     const { colours, pixels } = this;
-    this.template.learn(pixels, ellipseOf(part, this.angle), rate);
+    // Most tracks are noise, and never meet another.
+    if (!this.isSettled || this.subject.isAnimal || this.subject.merit.score > -TUNING.listed)
+      this.template.learn(pixels, ellipseOf(part, this.angle), rate);
     pixels.coloursOf(part).forEach((level, at) => (colours[at] += rate * (level - colours[at])));
     this.learnShape(part, rate);
   }

@@ -1,13 +1,13 @@
-import { boxArea, heightOf, hull, intersection, overlap } from '../frames/geometry.js';
+import { heightOf, hull, intersection } from '../frames/geometry.js';
 import type { Pose } from '../frames/pose.js';
 import type { FrameStamp } from '../frames/source.js';
-import { bodyOf } from './body.js';
+import { bodyOf, halvesOf } from './body.js';
 import { Contacts, shareOut, type Sightings } from './contacts.js';
 import { type Group, Linking } from './linking.js';
-import { joinParts, type Part } from './parts.js';
+import { ellipseOf, joinParts, type Part } from './parts.js';
 import { joinPieces } from './pieces.js';
 import type { Evidence, FramePixels } from './pixels.js';
-import { type Company, Merit } from './score.js';
+import { Company, type Link, Merit } from './score.js';
 import { looksOf, Subject } from './subject.js';
 import { type Sighting, sightingOf, Track } from './track.js';
 import { type Pace, TUNING } from './tuning.js';
@@ -16,6 +16,8 @@ export interface TrackerSettings {
   /** Whether places and movement are wanted, or only what is an object. */
   reports: boolean;
   maxArea: number;
+  /** How many there are, or 0 if that is not known. */
+  animals: number;
 }
 
 function between(from: Sighting, to: Sighting, share: number): Sighting {
@@ -47,7 +49,7 @@ export class Tracker {
   /** Of the frame at hand. */
   private sightings: Sightings = new Map();
   private readonly looks = new Map<Track, number[]>();
-  private readonly company: Company = { usualArea: 0, newcomers: 0 };
+  private readonly company = new Company();
   /** Frames since the last cut. */
   private age = 0;
   private stamp!: FrameStamp;
@@ -78,11 +80,7 @@ export class Tracker {
     this.looks.clear();
     for (const track of this.tracks) track.predict(cameraMotion);
     const groups = new Linking(this.pixels, this.tracks, parts).solve();
-    const newcomers = groups.filter(({ tracks }) => tracks.length === 0).length;
-    // In the first frame, everything is new.
-    if (this.age > 0)
-      this.company.newcomers += (newcomers - this.company.newcomers) / Math.min(this.age, this.pace.stride);
-    this.age++;
+    this.countNewcomers(groups.filter(({ tracks }) => tracks.length === 0));
     for (const group of groups) this.follow(group);
     this.tracks = this.tracks.filter((track) => this.sightings.has(track.subject) || this.mayReturn(track));
     for (const [track, looks] of this.looks) if (!this.contacts.isInDoubt(track)) track.subject.learn(looks);
@@ -95,6 +93,15 @@ export class Tracker {
   release(): Sightings {
     this.frames.shift();
     return this.recent.shift()!;
+  }
+
+  private countNewcomers(groups: Group[]): void {
+    const { company } = this;
+    // In the first frame, everything is new.
+    if (this.age++ === 0) return;
+    const rate = 1 / Math.min(this.age - 1, this.pace.stride);
+    company.newcomers += rate * (groups.length - company.newcomers);
+    company.newArea += rate * (groups.reduce((sum, { parts }) => sum + parts[0].area, 0) - company.newArea);
   }
 
   private weighTravellers(): void {
@@ -125,7 +132,7 @@ export class Tracker {
   private begin(part: Part, merit: Merit): Track {
     const track = new Track(new Subject(merit, this.pace), part, this.pixels, this.pace);
     this.tracks.push(track);
-    this.record(track, sightingOf(part, track, part, 'seen'), 0, 0);
+    this.record(track, sightingOf(part, track, part, 'seen'), 0);
     return track;
   }
 
@@ -140,7 +147,20 @@ export class Tracker {
     const kept = tracks.every(isFragment) ? [largest] : tracks.filter((track) => !isFragment(track));
     if (kept.length < tracks.length)
       this.tracks = this.tracks.filter((track) => kept.includes(track) || !tracks.includes(track));
+    for (const { subject, area } of tracks.filter((track) => !kept.includes(track)))
+      if (2 * area < largest.area) this.retract(subject);
     return kept;
+  }
+
+  /** Gives the share of a fragment back to the whole, in the held frames since they met. */
+  private retract(fragment: Subject): void {
+    for (const sightings of this.recent.slice(0, -1).reverse()) {
+      const { state, part } = sightings.get(fragment) ?? {};
+      if (state !== 'touching') return;
+      sightings.delete(fragment);
+      const [whole, other] = [...sightings.values()].filter((sighting) => sighting.part === part);
+      if (whole && !other) Object.assign(whole, sightingOf(part!, ellipseOf(part!), part!, 'seen'));
+    }
   }
 
   /** An animal does not grow threefold, so something that has no track touches it. */
@@ -152,32 +172,51 @@ export class Tracker {
 
   private followOne(track: Track, whole: Part): void {
     const { spread, framesHidden } = track;
-    const others = Math.max(0, this.company.newcomers - 1 / this.pace.stride);
+    const cost = Math.min(TUNING.costliest, track.cost(whole, spread));
     // How many other newcomers would have come within three spreads of its expected place by chance.
-    const rivals = (Math.PI * (3 * spread) ** 2 * others * (1 + framesHidden)) / this.pixels.side ** 2;
-    const support = -Math.log(rivals) - Math.min(TUNING.costliest, track.cost(whole, spread));
-    this.record(track, track.seeAlone(whole), support, framesHidden);
+    const others = Math.max(0, this.company.newcomersLike(whole.area) - 1 / this.pace.stride) * (1 + framesHidden);
+    const rivals = others * Math.PI * ((3 * spread) / this.pixels.side) ** 2;
+    // Between frames that are far apart, anything looks erratic.
+    const weight = Math.min(1, TUNING.strideSeconds * this.pace.fps);
+    this.record(track, track.seeAlone(whole), framesHidden, { cost: weight * cost, support: -Math.log(rivals) - cost });
   }
 
   /** Gives companions that came in as one object tracks of their own. */
   private split(track: Track, parts: Part[], whole: Part): boolean {
     const { pixels, pace } = this;
     // What an obstacle leaves of an object is less than that object.
-    const isAllThere = !track.isSettled || whole.area >= TUNING.whole ** 2 * track.area;
-    const [main, ...others] = parts.length > 1 && isAllThere ? joinPieces(pixels, parts, 1) : [];
+    const isAllThere = !track.isSettled || whole.area >= TUNING.whole ** 2 * Math.max(track.area, track.subject.area);
+    const { framesAlone, velocity, subject } = track;
+    // While an animal is missing, it may lie against another.
+    const mayBeTwo =
+      subject.isAnimal && this.subjects.filter(({ isAnimal }) => isAnimal).length < this.settings.animals;
+    const pieces =
+      parts.length > 1 && isAllThere ? joinPieces(pixels, parts, subject.isAnimal ? TUNING.pieceGap : 1) : [];
+    const [main, ...others] =
+      pieces.length < 2 && mayBeTwo && this.isOversized(subject) ? halvesOf(pixels, whole) : pieces;
     const companions = others.filter(({ area }) => area >= TUNING.minor * main.area);
     track.framesApart = companions.length > 0 ? track.framesApart + 1 : 0;
     if (track.framesApart < pace.stride / 3) return false;
-    const { framesAlone, velocity, subject } = track;
     const leavers = companions.map((part) =>
-      Object.assign(this.begin(part, subject.merit.copyFor(part)), { framesAlone, velocity }),
+      Object.assign(this.begin(part, subject.merit.copyFor(part)), {
+        framesAlone: Math.min(framesAlone, pace.stride + 1),
+        velocity,
+      }),
     );
     const rest = joinParts([main, ...others.filter((part) => !companions.includes(part))]);
     track.framesApart = 0;
     track.become(rest);
     this.followOne(track, rest);
+    for (const [index, part] of [rest, ...companions].entries())
+      [track, ...leavers][index].subject.restart(looksOf(pixels, part), subject);
     this.traceBack([track, ...leavers]);
     return true;
+  }
+
+  /** Whether it is half as large again as the other animals, as far as there are any. */
+  private isOversized(subject: Subject): boolean {
+    const others = this.subjects.filter((other) => other.isAnimal && other !== subject);
+    return 2 * others.filter(({ area }) => 1.5 * area > subject.area).length <= others.length;
   }
 
   /** Finds objects that have just parted in the held frames, where the first of them stood for them all. */
@@ -208,24 +247,21 @@ export class Tracker {
 
   private followSeveral(tracks: Track[], whole: Part): void {
     const { pixels, pace } = this;
-    const boxes = tracks.map(({ box }) => box);
     const shares = shareOut(
       pixels,
       tracks,
       tracks.map(({ ellipse }) => ellipse),
       whole,
     );
+    const largest = Math.max(...tracks.map(({ area }) => area));
     for (const [index, track] of tracks.entries()) {
       const { seen, own, ellipse, area } = shares[index];
       if (seen < TUNING.minor / 2 && !track.subject.isAnimal) continue;
-      const isDwarfed = (other: Track, at: number): boolean =>
-        other.area > track.area && overlap(boxes[at], boxes[index]) > TUNING.whole * boxArea(boxes[index]);
-      track.framesCovered = own < TUNING.minor / 2 || tracks.some(isDwarfed) ? track.framesCovered + 1 : 0;
+      track.framesCovered = own < TUNING.minor / 2 || 2 * track.area < largest ? track.framesCovered + 1 : 0;
       const hidden = track.framesHidden;
       this.record(
         track,
         { ...track.seeAt(ellipse, whole, 'touching'), area: Math.min(area, Math.ceil(2 * track.area)) },
-        0,
         hidden,
       );
     }
@@ -237,28 +273,22 @@ export class Tracker {
   }
 
   /** `hidden` is the number of frames for which it has not been seen. */
-  private record(track: Track, sighting: Sighting, support: number, hidden: number): void {
+  private record(track: Track, sighting: Sighting, hidden: number, link?: Link): void {
     const { pixels, recent, settings } = this;
     const { subject } = track;
     const part = sighting.part!;
     const isAlone = sighting.state === 'seen';
-    subject.merit.add(
-      isAlone ? part : { ...part, ...intersection(sighting, part), area: sighting.area },
-      support,
-      pixels,
-    );
+    subject.merit.add(isAlone ? part : { ...part, ...intersection(sighting, part), area: sighting.area }, pixels, link);
     subject.framesTooLarge += Number(sighting.area > settings.maxArea);
     const isWhole = isAlone && sighting.x === part.x && sighting.y === part.y;
     if (isWhole && (!pixels.touchesEdge(part) || !subject.isKnown)) this.looks.set(track, looksOf(pixels, part));
     this.sightings.set(subject, sighting);
-    if (!settings.reports) return;
-
-    if (isWhole) {
+    if (isWhole && settings.reports) {
       const { x, y, isCropped } = bodyOf(pixels, part);
       subject.hasBeenInside ||= !isCropped;
       Object.assign(sighting, { x, y });
     }
-    sighting.movingSince = subject.movement.update(pixels, part, this.stamp);
+    if (settings.reports) sighting.movingSince = subject.movement.update(pixels, part, this.stamp);
     for (let back = 1; back <= hidden && back < recent.length; back++) {
       recent[recent.length - 1 - back].set(subject, between(sighting, this.lastSeen.get(track)!, back / (hidden + 1)));
     }

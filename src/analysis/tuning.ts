@@ -27,7 +27,7 @@ export const TUNING = {
   whole: 0.8,
 
   // Placing objects that touch. Weights are against 1 for a template on its own colours, which no other has.
-  /** For foreground that no other object explains, and against background. */
+  /** For foreground that no other object explains. Half as much counts against background, since a post may be in front. */
   shapeWeight: 0.3,
   /** For each squared radius from the expected place. */
   surpriseWeight: 0.6,
@@ -36,8 +36,9 @@ export const TUNING = {
   /** The same for animals, which are seen from one distance and keep their size. */
   animalExchange: 0.6,
 
-  /** The score from which an object makes an event. A night gives chance many more tries than a frame does. */
-  sure: 1.5,
+  /** The scores from which a track is listed, and makes an event. A false one costs more than a speck in the mask. */
+  listed: 1,
+  sure: 3,
   /** An object has travelled once it has moved by this share of its own extent, and by `firstStep`. */
   travel: 0.5,
   /** One that is as thick as this share of the picture's mean side makes an event without. A clock's digits are not. */

@@ -4,7 +4,7 @@ import jsonc, { type Node, type ParseError } from 'jsonc-parser';
 import { UsageError } from '../errors.js';
 import { fileError } from '../media/faults.js';
 import { readText } from '../media/formats/text.js';
-import { parsePolygon } from './guides/polygon.js';
+import { numbersIn, parsePolygon } from './guides/polygon.js';
 import type { SolveOptions, Unchecked } from './options.js';
 import { checkArenas, checkLine, checkName, checkPixelSize, checkRegion, gridOf, listOf } from './tracking-options.js';
 import { path as checkPath } from './values.js';
@@ -45,10 +45,8 @@ function entriesOf(node: Node, where: string, expected: string): [key: string, v
 function valueOf(node: Node): unknown {
   const value: unknown = jsonc.getNodeValue(node);
   if (typeof value !== 'object' || value === null) return value;
-  const numbers = Array.isArray(value) ? value.flat() : [];
-  return numbers.length > 0 && numbers.every((item) => typeof item === 'number')
-    ? numbers
-    : { toString: () => JSON.stringify(value) };
+  const numbers = Array.isArray(value) ? numbersIn(String(value)) : undefined;
+  return numbers ?? { toString: () => JSON.stringify(value) };
 }
 
 function readRegionsFile(path: string): Regions {

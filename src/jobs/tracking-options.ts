@@ -19,6 +19,7 @@ export const listOf = (value: unknown): unknown[] => (Array.isArray(value) && !i
 
 /** As text. Wrong coordinates are refused before any work. */
 export function checkRegion(flag: string, value: unknown): string {
+  if (typeof value === 'object' && !isCoordinates(value)) values.refuse(flag, 'a list of numbers, or an image', value);
   const region = values.path(flag, isCoordinates(value) ? value.join() : value);
   parsePolygon(region, flag);
   return region;

@@ -35,7 +35,9 @@ export function drawOutlines(outlines: Outline[], source: Size, box: Box, areNam
       `<g stroke="black" stroke-width="3" opacity="0.5">${shape}</g><g stroke="${COLOURS[kind]}" stroke-width="1.5">${shape}</g>`,
     );
     const width = textWidth(name, LABEL) + 6;
-    const [x, y] = [clamp(places[0] + 2, 0, box.width - width), clamp(places[1] + 2, 0, box.height - 15)];
+    // A region often shares its first corner with a zone, so it is named at its last.
+    const corner = kind === 'region' ? [places.at(-2)! - width - 4, places.at(-1)! - 19] : places;
+    const [x, y] = [clamp(corner[0] + 2, 0, box.width - width), clamp(corner[1] + 2, 0, box.height - 15)];
     const plate = `<rect x="${x}" y="${y}" width="${width}" height="15" fill="black" opacity="0.65"/>`;
     if (areNamed) labels.push(plate + drawText(name, x + 3, y + 11.5, { ...LABEL, colour: COLOURS[kind] }));
   }
