@@ -9,7 +9,7 @@ export type { MeasureOptions } from './jobs/measure/options.js';
 export { report } from './jobs/report/library.js';
 export type { Report, ReportOptions, ReportRow } from './jobs/report/options.js';
 export { separate } from './jobs/separate/library.js';
-export type { FrameOptions, SeparatedFrame, Separation, StreamOptions } from './jobs/separate/results.js';
+export type { FloatPicture, FrameOptions, SeparatedFrame, Separation, StreamOptions } from './jobs/separate/results.js';
 export { separateStream } from './jobs/separate/stream.js';
 export type { Frames, Progress, SeparateOptions, SolveOptions } from './jobs/options.js';
 export type { RunRecord, Scores, Settings } from './jobs/runs/record.js';

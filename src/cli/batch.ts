@@ -36,7 +36,7 @@ export function addOutputFlags(command: Command, emitHelp: string): Command {
   return command
     .argument(
       '[input...]',
-      'a video, a folder of videos or of images, a pattern such as in%06d.jpg, a multi-page TIFF, a .npy array, or - for standard input',
+      'a video, a folder of videos or of images, a pattern such as in%06d.jpg, a multi-page TIFF, a .npy or .mat array, or - for standard input',
     )
     .optionsGroup('Output:')
     .option('-o, --out <dir>', `may hold {name} and {parent} (default: ${DEFAULTS.out})`)

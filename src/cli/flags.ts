@@ -86,7 +86,11 @@ export function addInputFlags(command: Command): Command {
     .option('--fps <n>', `the rate of an input that has none (default: ${DEFAULT_FPS})`)
     .option('--gray', 'gray outputs from a colour input')
     .option('--levels <auto|LOW:HIGH>', 'the sample values that become black and white (default: auto)')
-    .option('--channel <n>', 'which channel of a stack, from 0 (default: the first, with a notice)');
+    .option('--channel <n>', 'which channel of a stack, from 0 (default: the first, with a notice)')
+    .option('--axes <order>', 'of an array: thw, hwt, thwc or hwct (default: thw for .npy, and hwt for .mat)')
+    .option('--frame-size <WxH>', 'for a matrix with one column a frame')
+    .option('--variable <name>', 'which array of a .mat file, if it has several')
+    .option('--missing <path>', 'an image, video or array that is nonzero where a pixel is unknown, as NaN is');
 }
 
 export function addToolFlags(command: Command): Command {

@@ -91,6 +91,18 @@ export function mapLevels(format: FrameFormat, frame: Address, levels: Range, he
   narrow({ ...format, sample: 'u8' }, frame, levels, heap);
 }
 
+/** Whether deep samples are read by other levels than those that they are coded in. */
+function isRemapped({ sample, white = 65535 }: RawFormat, levels?: Range): boolean {
+  return sample !== 'u8' && levels !== undefined && (levels.low !== 0 || levels.high !== white);
+}
+
+/** The stored values that become black and white. Undefined for video that is coded for a screen, and has no units. */
+export function storedRange(raw: RawFormat, levels?: Range): Range | undefined {
+  if (!levels || (raw.layout !== 'gray' && raw.layout !== 'rgb')) return undefined;
+  if (!raw.limited || isRemapped(raw, levels)) return levels;
+  return raw.sample === 'u8' ? undefined : { low: (16 / 255) * levels.high, high: (235 / 255) * levels.high };
+}
+
 /**
  * Turns the raw frame at `source`, which it overwrites, into a picture at `target`. The two may be one address if
  * the layout stays the same. `levels` are stored values for deep samples, and full-range values for bytes.
@@ -105,13 +117,13 @@ export function convertRawFrame(
 ): void {
   const format = nearestFormat(raw);
   const coded = { low: 0, high: raw.white ?? 65535 };
-  const isRemapped = raw.sample !== 'u8' && levels && (levels.low !== coded.low || levels.high !== coded.high);
+  const limited = !!raw.limited && !isRemapped(raw, levels);
   heap.scope(() => {
     if (raw.sample !== 'u8') narrow(raw, source, levels ?? coded, heap);
     if (raw.layout === 'yuv422' || raw.layout === 'yuv411') {
       source = widenChroma(format, NARROWING[raw.layout], source, heap);
     }
-    if (raw.layout !== 'rgb') toFullRange(format, source, !!raw.limited && !isRemapped, raw.matrix ?? 'bt601', heap);
+    if (raw.layout !== 'rgb') toFullRange(format, source, limited, raw.matrix ?? 'bt601', heap);
     if (raw.sample === 'u8' && levels) mapLevels(format, source, levels, heap);
     if (source !== target) convertFrame(format, source, layout, target, heap);
   });

@@ -54,6 +54,27 @@ function planeResizer(from: Size, to: Size, channels: number, heap: Heap, memory
   };
 }
 
+/** The same filter on floats, with `channels` of them a pixel. */
+export function resizeFloats(source: Float32Array, from: Size, to: Size, channels: number, heap: Heap): Float32Array {
+  /** Resizes the middle axis of an array whose last has `inner` items. */
+  const along = (values: Float32Array, length: number, newLength: number, inner: number): Float32Array =>
+    heap.scope(() => {
+      const { taps, starts, weights } = designFilter(length, newLength, heap, {
+        allocate: (bytes) => heap.zeros(bytes),
+      });
+      const result = new Float32Array((values.length / length) * newLength);
+      for (let line = 0; line < result.length / inner; line++) {
+        const [outer, place] = [Math.floor(line / newLength), line % newLength];
+        for (let tap = 0; tap < taps && starts[place] + tap < length; tap++) {
+          const [weight, first] = [weights[place * taps + tap], (outer * length + starts[place] + tap) * inner];
+          for (let item = 0; item < inner; item++) result[line * inner + item] += weight * values[first + item];
+        }
+      }
+      return result;
+    });
+  return along(along(source, from.height, to.height, from.width * channels), from.width, to.width, channels);
+}
+
 /** Prepares to bring frames of one format to another size. */
 export function frameResizer(from: FrameFormat, size: Size, heap: Heap, memory: Allocator = heap): Resize {
   const main = planeResizer(from, size, from.layout === 'rgb' ? 3 : 1, heap, memory);

@@ -18,6 +18,7 @@ export function withMedia<Result>(
 ): Promise<Result> {
   const { threads, outlastsSignals, onWarning } = options;
   const warnings: string[] = [];
+  const freeing: (() => void)[] = [];
   let ffmpeg: Ffmpeg | undefined;
   // Every ffmpeg listens to the signal, and Node would take so many listeners on the caller's own for a leak.
   const signal = options.signal && AbortSignal.any([options.signal]);
@@ -33,6 +34,7 @@ export function withMedia<Result>(
         warnings,
         ffmpeg: () => (ffmpeg ??= findFfmpeg(options.ffmpeg, onWarning)),
         ffmpegVersion: async () => (await ffmpeg?.version()) ?? null,
+        atEnd: (free) => void freeing.push(free),
         warn(message) {
           if (warnings.includes(message)) return;
           warnings.push(message);
@@ -42,6 +44,8 @@ export function withMedia<Result>(
     } catch (error) {
       signal?.throwIfAborted();
       throw error;
+    } finally {
+      for (const free of freeing) free();
     }
   });
 }

@@ -2,9 +2,11 @@
 import { totalmem } from 'node:os';
 import { lookAhead } from '../analysis/tuning.js';
 import { McurError } from '../errors.js';
+import { floatCount } from '../frames/floats.js';
 import { type FrameFormat, frameBytes } from '../frames/picture.js';
 import type { Size } from '../frames/resize.js';
 import { decoderMemory } from '../media/input.js';
+import { SAMPLE_BYTES } from '../media/missing/usual-scene.js';
 import { type VideoExtension, writerMemory } from '../media/output.js';
 import type { Wanted } from '../solver/method.js';
 import type { RunRecord } from './runs/record.js';
@@ -96,6 +98,13 @@ export function heldBytes(
   const layout = background === 'rgb' ? 'rgb' : format.layout;
   const results = background ? frameBytes({ ...format, layout }) : 0;
   return lookAhead(format, fps, live) * (frameBytes(format) + results) + 2 * format.width * format.height;
+}
+
+/** The floats that L and S are made in, and the pictures that unknown pixels are filled from, in two passes. */
+export function arrayBytes({ format, sourceSize }: ClipShape, isSplit: boolean, lacksPixels: boolean): number {
+  const source = frameBytes({ ...format, ...sourceSize });
+  const splitting = 4 * (4 * floatCount(format) + 2 * floatCount({ ...format, ...sourceSize }));
+  return (isSplit ? splitting : 0) + (lacksPixels ? SAMPLE_BYTES + 24 * source : 0);
 }
 
 /** In the form that --max-memory takes. */

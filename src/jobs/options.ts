@@ -96,6 +96,14 @@ export interface SolveOptions extends MeasureFlags {
   levels?: string | [low: number, high: number];
   /** Which channel of a stack, from 0. */
   channel?: number;
+  /** The order of an array's axes, such as `thw`, `hwt`, `thwc` or `hwct`. */
+  axes?: string;
+  /** `WxH`, for a matrix with one column a frame. */
+  frameSize?: string;
+  /** Which array of a `.mat` file. */
+  variable?: string;
+  /** The path of an image, a video or an array that is nonzero where a pixel is unknown. */
+  missing?: string;
   threads?: number;
   /** The path of the ffmpeg program. */
   ffmpeg?: string;

@@ -36,6 +36,7 @@ export const SOLVE_OPTIONS = Object.keys({
   ...{ minEvent: 0, eventGap: 0, pad: 0, maxObjects: 0, onEvent: 0 },
   ...{ maxArea: 0, exclude: 0, arenas: 0, details: 0, zone: 0, line: 0, pixelSize: 0, bin: 0, regions: 0 },
   ...{ start: 0, end: 0, step: 0, scale: 0, fps: 0, gray: 0, levels: 0, channel: 0 },
+  ...{ axes: 0, frameSize: 0, variable: 0, missing: 0 },
   ...{ threads: 0, ffmpeg: 0, maxMemory: 0, signal: 0, onProgress: 0, onWarning: 0 },
 } satisfies Record<keyof SolveOptions, 0>);
 
@@ -168,6 +169,10 @@ export async function planSolve(given: Unchecked<SolveOptions>): Promise<Plan> {
     ...checkCamera(options, method),
     gt: values.optional('--gt', options.gt, values.path),
     ...checkSelection(options),
+    axes: values.optional('--axes', options.axes, values.axes),
+    frameSize: values.optional('--frame-size', options.frameSize, values.frameSize),
+    variable: values.optional('--variable', options.variable, values.name),
+    missing: values.optional('--missing', options.missing, values.path),
     ...checkTracking(options),
     ...checkMeasures(options),
   };

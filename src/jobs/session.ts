@@ -1,13 +1,15 @@
+import { countMissing } from '../frames/missing.js';
 import type { FrameSource } from '../frames/source.js';
 import { DecodedCopy, openFrames, openInput, type Position, type Selection, type VideoInput } from '../media/input.js';
 import type { Pictures } from '../media/sources/memory-source.js';
 import { type Run, runPipeline } from '../pipeline/run.js';
+import { Splitter } from '../pipeline/split.js';
 import type { Method, Summary } from '../solver/method.js';
 import type { Frame } from '../solver/stage.js';
 import { METHODS } from '../solver/methods.js';
 import type { Output } from './runs/emit.js';
 import { type MediaJob, withMedia } from './media-job.js';
-import { heldBytes, MemoryBudget } from './memory.js';
+import { arrayBytes, heldBytes, MemoryBudget } from './memory.js';
 import { STANDARD_INPUT } from './runs/naming.js';
 import { DEFAULTS } from './options.js';
 import type { Plan } from './plan.js';
@@ -15,6 +17,9 @@ import { solverSettings } from './solver-settings.js';
 import { unlessStopped } from './stop.js';
 import { Tracking } from './tracking.js';
 import type { ScoredClip } from './truth/truth-frames.js';
+
+/** A mask that leaves out more is probably one of the known pixels. */
+const MOST_MISSING = 0.55;
 
 export interface SolveRequest extends Pick<Run, 'wanted' | 'onFrame' | 'onEvent' | 'saveArray' | 'savePlate'> {
   /** Whether objects and events are wanted. */
@@ -89,17 +94,22 @@ export class Session {
     // The default method leaves it to the tracker to say what is in the mask.
     const isTracked = reports || (request.wanted.mask && plan.settings.method === DEFAULTS.method);
     const held = isTracked ? heldBytes(source.format, source.fps, request.wanted, plan.settings.live) : 0;
-    const { workspace, signal, warn } = this.context;
-    const budget = new MemoryBudget(this.name, plan.memory, source, outputs, plan.threads, warn, held);
+    const arrays = arrayBytes(source, Boolean(request.wanted.lowRank), plan.settings.missing !== undefined);
+    const { workspace, signal, warn, atEnd } = this.context;
+    const budget = new MemoryBudget(this.name, plan.memory, source, outputs, plan.threads, warn, held + arrays);
+    const splitter = request.wanted.lowRank ? new Splitter(source, workspace.heap) : undefined;
+    atEnd(() => splitter?.close());
     const settings = await solverSettings(plan, source, this.context);
     const warnByName = (message: string): void =>
       warn(message.includes(this.name) ? message : `${this.name}: ${message}`);
+    let missingPixels = 0;
     const summary = await runPipeline(this.method, {
       ...request,
       source: this.counted(source),
       reopen: source.rereadable ? (first, stride) => this.reopen(first, stride) : undefined,
       settings,
       analysis: isTracked ? await tracking.analysis(settings.roi, reports) : undefined,
+      splitter,
       workspace,
       memory: budget.share,
       requireMemory: (bytes) => budget.require(bytes),
@@ -108,6 +118,7 @@ export class Session {
       timed,
       onFrame: async (frame) => {
         tracking.add(frame);
+        if (frame.missing) missingPixels += countMissing(frame.missing);
         await timed('write', () => onFrame(frame));
         this.framesDone++;
         this.reportProgress();
@@ -119,6 +130,11 @@ export class Session {
     });
     signal?.throwIfAborted();
     if (reports) tracking.conclude(warnByName);
+    const missingShare = missingPixels / (this.framesDone * source.format.width * source.format.height);
+    if (missingShare > MOST_MISSING && plan.settings.missing) {
+      const share = `${Math.round(100 * missingShare)}% of the pixels of ${this.name}`;
+      warn(`--missing makes ${share} unknown; it must be nonzero where a pixel is unknown, and 0 where it is known`);
+    }
     if (this.damage) warn(this.damage);
     return summary;
   }
@@ -142,13 +158,14 @@ export class Session {
     return source;
   }
 
-  private openSelection(selection: Selection): Promise<VideoInput> {
+  private openSelection(given: Selection): Promise<VideoInput> {
+    const selection = { ...given, allowsMissing: true };
     const { input, context } = this;
     return typeof input === 'string' ? openInput(input, selection, context) : openFrames(input, selection, context);
   }
 
   private counted(source: VideoInput, first = 0, stride = 1): FrameSource {
-    const { format, fps, expectedFrames } = source;
+    const { format, fps, expectedFrames, mayLackPixels } = source;
     let count = first + 1 - stride;
     const read: FrameSource['read'] = async (into) => {
       const stamp = await unlessStopped(() => source.read(into), this.plan.stop);
@@ -158,7 +175,7 @@ export class Session {
       return stamp;
     };
     const close = (): Promise<void> => source.close().finally(() => this.opened.delete(source));
-    return { format, fps, expectedFrames, read, close, framesPassed: () => source.framesPassed() };
+    return { format, fps, expectedFrames, mayLackPixels, read, close, framesPassed: () => source.framesPassed() };
   }
 
   private reportProgress(): void {

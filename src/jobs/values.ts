@@ -71,13 +71,32 @@ function toSeconds(text: string): number {
   return clock ? 3600 * Number(clock[1] ?? 0) + 60 * Number(clock[2]) + Number(clock[3]) : NaN;
 }
 
+function toSize(value: unknown): { width: number; height: number } | undefined {
+  const [width, height] = (/^(\d+)[x×](\d+)$/i.exec(String(value)) ?? []).slice(1).map(Number);
+  return Math.min(width, height) >= 1 && Math.max(width, height) <= MAX_SIDE ? { width, height } : undefined;
+}
+
+export function frameSize(flag: string, value: unknown): { width: number; height: number } {
+  return toSize(value) ?? refuse(flag, `a width and a height such as 320x240, of at most ${MAX_SIDE} each`, value);
+}
+
+/** The letters h and w, and perhaps t and c, each once and in any order. */
+export function axes(flag: string, value: unknown): string {
+  const text = typeof value === 'string' ? value.toLowerCase() : '';
+  return /^c?ht?w$/.test([...text].sort().join(''))
+    ? text
+    : refuse(flag, 'an order such as thw, hwt, thwc or hwct', value);
+}
+
+export function name(flag: string, value: unknown): string {
+  return typeof value === 'string' && value !== '' ? value : refuse(flag, 'a name', value);
+}
+
 export function scale(flag: string, value: unknown): Scale {
   const factor = toNumber(value);
   if (factor > 0 && factor <= MAX_SCALE) return factor;
-  const [width, height] = (/^(\d+)[x×](\d+)$/i.exec(String(value)) ?? []).slice(1).map(Number);
-  if (Math.min(width, height) >= 1 && Math.max(width, height) <= MAX_SIDE) return { width, height };
   const expected = `a factor above 0 and up to ${MAX_SCALE}, or a size such as 640x360 of at most ${MAX_SIDE} pixels a side`;
-  return refuse(flag, expected, value);
+  return toSize(value) ?? refuse(flag, expected, value);
 }
 
 /** `LOW:HIGH`, or undefined for `auto`. */

@@ -11,6 +11,8 @@ export interface MediaContext {
   /** Keeps a terminal's Ctrl-C from the ffmpegs, so that they can still finish their files. */
   outlastsSignals?: boolean;
   warn(message: string): void;
+  /** Has something freed when the job ends. */
+  atEnd(free: () => void): void;
 }
 
 const memories = new WeakMap<MediaContext, Map<string, Promise<unknown>>>();

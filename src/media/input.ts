@@ -1,13 +1,17 @@
 import { openSync, statSync } from 'node:fs';
 import { McurError } from '../errors.js';
 import { frameBytes, type Picture } from '../frames/picture.js';
+import type { SampleRanges } from '../frames/sample-range.js';
 import { bytesAt, FileReader } from './byte-reader.js';
 import { type MediaContext, remembered } from './context.js';
 import { FormatError, onFile } from './faults.js';
 import { isAnimation, isWebp } from './formats/image-header.js';
 import { isTiff } from './formats/tiff-directory.js';
 import { measureRanges, needsMeasuring } from './levels.js';
-import type { Selection } from './selection.js';
+import { markMissing } from './missing/marking.js';
+import { MissingMask } from './missing/mask.js';
+import { sampleStep, usualScene } from './missing/usual-scene.js';
+import { contentOf, DEFAULT_FPS, selectedCount, type Selection } from './selection.js';
 import { openImages } from './sources/folder-source.js';
 import { framesFolder, type ImageList, isImageName, isPattern, listFolder, listPattern } from './sources/image-list.js';
 import { openJoined } from './sources/joined-source.js';
@@ -118,47 +122,100 @@ function warnOfOddities(name: string, source: RawSource, selection: Selection, c
     context.warn(
       `${name} is one of the ${source.files} files of a series, and is read alone; give all of them with --join`,
     );
+  const { axes, frameSize, variable } = selection;
+  if ((axes ?? frameSize) && !source.axes)
+    context.warn(`${axes ? '--axes' : '--frame-size'} is ignored, since ${name} is no .npy or .mat array`);
+  if (variable && !source.variable) context.warn(`--variable is ignored, since ${name} is no .mat file`);
   if (source.notice) context.warn(`${name} ${source.notice}`);
+}
+
+async function openMask(path: string, input: RawSource, context: MediaContext): Promise<MissingMask> {
+  const source = await onFile('read', path, () => {
+    const { open, rereadable } = chooseOpener(path, context);
+    if (!rereadable) throw new McurError(`--missing: ${path} is a pipe or a device; give a file or a folder`);
+    const { width, height } = input.format;
+    return open({ companionOf: { sourceSize: { width, height }, axes: input.axes } });
+  });
+  return MissingMask.open(path, source, input.format, context);
+}
+
+/** The source with its unknown pixels marked. `gaps` says whether it can have any, and if they can differ by frame. */
+async function openMarked(
+  { open }: Opener,
+  selection: Selection,
+  context: MediaContext,
+): Promise<{ source: RawSource; gaps?: 'fixed' | 'changing' }> {
+  const { allowsMissing, missing } = selection;
+  // A mask is matched by counting frames, so none may be passed over unseen.
+  const source = await open(missing ? { ...selection, spacing: undefined } : selection);
+  const hasFloats = source.format.sample === 'f32';
+  if (!allowsMissing || !(missing || hasFloats)) return { source };
+  try {
+    const mask = missing ? await openMask(missing, source, context) : undefined;
+    const gaps = mask?.isStill && !hasFloats ? 'fixed' : 'changing';
+    return { source: markMissing(source, mask, context.workspace.heap), gaps };
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
+}
+
+/** `key` tells this input from the others of the job. */
+async function openFrom(
+  opener: Opener,
+  { name, key }: { name: string; key: unknown },
+  selection: Selection,
+  context: MediaContext,
+): Promise<VideoInput> {
+  const { rereadable } = opener;
+  const { allowsMissing, missing, fps, gray, levels } = selection;
+  const whole = { ...contentOf(selection), allowsMissing, missing };
+  const { source, gaps } = await openMarked(opener, selection, context);
+  try {
+    checkChannel(name, source, selection, context);
+    warnOfOddities(name, source, selection, context);
+    const isOpenQuestion = needsMeasuring(source.format) && !levels;
+    // The whole input is measured, so that every part of it gets the same levels.
+    const measure = async (): Promise<SampleRanges> =>
+      measureRanges((await openMarked(opener, whole, context)).source, context);
+    const ranges =
+      isOpenQuestion && rereadable ? await remembered(context, ['ranges', key, whole], measure) : undefined;
+    const facts = { name, rereadable, ranges, mayLackPixels: gaps !== undefined };
+    // Every pass looks ahead over what the first was to read, so that it matters not which needs to first.
+    const { start, end } = await remembered(context, ['span', key, whole], async () => selection);
+    const lookAhead = async (): Promise<Uint8Array> => {
+      const frames = selectedCount({ start, end }, source.count ?? 0, source.fps ?? fps ?? DEFAULT_FPS);
+      const samples = { ...whole, fps, gray, levels, start, end, step: sampleStep(frames) };
+      const { source: sampled } = await openMarked(opener, samples, context);
+      return usualScene(new VideoInput(sampled, facts, samples, context), context);
+    };
+    const canLookAhead = gaps === 'changing' && rereadable && !selection.live;
+    const usual = canLookAhead ? () => remembered(context, ['scene', key, whole], lookAhead) : undefined;
+    const opened = new VideoInput(source, { ...facts, usual }, selection, context);
+    if (isOpenQuestion && !rereadable) await opened.settleLevels();
+    return opened;
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
 }
 
 /** Opens a video, a folder or pattern of images, a TIFF, an array, one image, a pipe, or `-` for standard input. */
 export function openInput(input: string, given: Selection, context: MediaContext): Promise<VideoInput> {
   const name = input === '-' ? 'standard input' : input;
   const selection = { ...given, channel: given.channel ?? given.companionOf?.channel };
-  const { join = [], channel } = selection;
-  return onFile('read', name, async () => {
-    const { open, rereadable } =
-      join.length > 0 ? joinedOpener([input, ...join], context) : chooseOpener(input, context);
-    const source = await open(selection);
-    try {
-      checkChannel(name, source, selection, context);
-      warnOfOddities(name, source, selection, context);
-      const isOpenQuestion = needsMeasuring(source.format) && !selection.levels;
-      // The whole input is measured, so that every part of it gets the same levels.
-      const ranges =
-        isOpenQuestion && rereadable
-          ? await remembered(context, ['ranges', input, join, channel], async () =>
-              measureRanges(await open({ channel }), context),
-            )
-          : undefined;
-      const opened = new VideoInput(source, { name, rereadable, ranges }, selection, context);
-      if (isOpenQuestion && !rereadable) await opened.settleLevels();
-      return opened;
-    } catch (error) {
-      await source.close();
-      throw error;
-    }
+  const paths = [input, ...(selection.join ?? [])];
+  return onFile('read', name, () => {
+    const opener = paths.length > 1 ? joinedOpener(paths, context) : chooseOpener(input, context);
+    return openFrom(opener, { name, key: paths }, selection, context);
   });
 }
 
 /** Opens frames in memory. Only an array can be opened again. */
 export function openFrames(frames: Pictures, selection: Selection, context: MediaContext): Promise<VideoInput> {
-  const facts = { name: 'the frames', rereadable: Array.isArray(frames) };
-  return onFile('read', facts.name, async () => {
-    const source = await openMemory(frames);
-    checkChannel(facts.name, source, selection, context);
-    return new VideoInput(source, facts, selection, context);
-  });
+  const name = 'the frames';
+  const opener = { open: () => openMemory(frames), rereadable: Array.isArray(frames) };
+  return onFile('read', name, () => openFrom(opener, { name, key: name }, selection, context));
 }
 
 /** One image, or the first frame of anything else, upright and without alpha, in a buffer of its own. */

@@ -6,7 +6,7 @@ import { chooseCodec, MOVIE_ENCODERS, type MovieEncoder } from './writers/codecs
 import { encoderThreads, openEncoder } from './writers/encoder.js';
 import { MAX_IMAGES_AT_ONCE, pngFolderWriter, writePng } from './writers/png.js';
 import { fileSink, stdoutSink } from './writers/sinks.js';
-import { npyWriter, y4mWriter } from './writers/uncompressed.js';
+import { arrayVideoWriter, y4mWriter } from './writers/uncompressed.js';
 import type { VideoSpec, VideoWriter } from './writers/video-writer.js';
 
 export { ClosedPipeError } from './faults.js';
@@ -23,6 +23,7 @@ export const VIDEO_FORMATS = {
   '.mov': { lossless: false, rgb: false, folder: false },
   '.y4m': { lossless: true, rgb: false, folder: false },
   '.npy': { lossless: true, rgb: true, folder: false },
+  '.mat': { lossless: true, rgb: true, folder: false },
   '.png': { lossless: true, rgb: true, folder: true },
 } as const;
 
@@ -57,7 +58,8 @@ export async function openVideoWriter(
   if (target === 'stdout') return y4mWriter(stdoutSink(context.signal), spec, heap);
   const { path, extension } = target;
   if (extension === '.y4m') return y4mWriter(await fileSink(path), spec, heap);
-  if (extension === '.npy') return npyWriter(await fileSink(path), spec, heap);
+  if (extension === '.npy' || extension === '.mat')
+    return arrayVideoWriter(path, extension === '.npy' ? 'npy' : 'mat', spec, heap);
   if (extension === '.png') return pngFolderWriter(path, spec, context);
   const isMovie = extension === '.mp4' || (extension === '.mov' && spec.kind !== 'foreground' && spec.kind !== 'mask');
   const encoder = isMovie ? await chooseMovieEncoder(spec, context) : undefined;
@@ -69,6 +71,7 @@ export function writerMemory(extension: VideoExtension | 'stdout', spec: VideoSp
   const pixels = spec.format.width * spec.format.height;
   const packing = (spec.kind === 'mask' ? 1 : 4) * pixels;
   if (extension === 'stdout' || extension === '.y4m' || extension === '.npy') return packing;
+  if (extension === '.mat') return 2 * packing;
   if (extension === '.png') return SHARP_BYTES + packing * (1 + 4 * Math.min(threads, MAX_IMAGES_AT_ONCE));
   const perThread = 6 * pixels * (encoderThreads(threads) - 1);
   return FFMPEG_BYTES + packing + perThread + pixels * chooseCodec(extension, spec).bytesPerPixel;

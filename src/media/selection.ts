@@ -23,12 +23,27 @@ export interface Selection {
   /** The sample values that become black and white. Without them, deep samples are measured. */
   levels?: Range;
   channel?: number;
+  /** The order of an array's axes, such as `hwt`. */
+  axes?: string;
+  /** The size of the frames of a matrix that has one column a frame. */
+  frameSize?: Size;
+  /** Which array of a MAT-file. */
+  variable?: string;
+  /** Whether pixels may be unknown: those that are NaN, and those that are set in the file `missing`. */
+  allowsMissing?: boolean;
+  missing?: string;
   /** The inputs that follow this one, as parts of the same recording. */
   join?: string[];
   /** Frames are wanted as soon as they arrive. */
   live?: boolean;
   /** For truth or a plate: how the input that it belongs to was read. */
-  companionOf?: { levels?: Levels; channel?: number };
+  companionOf?: { levels?: Levels; channel?: number; sourceSize?: Size; axes?: string };
+}
+
+/** The part of a selection that says which of a file's data are the frames. */
+export function contentOf({ channel, axes, frameSize, variable, companionOf }: Selection): Selection {
+  const partner = companionOf && { sourceSize: companionOf.sourceSize, axes: companionOf.axes };
+  return { channel, axes, frameSize, variable, companionOf: partner };
 }
 
 export const DEFAULT_FPS = 25;

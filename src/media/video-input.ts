@@ -1,9 +1,11 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import { McurError } from '../errors.js';
+import { conformSamples } from '../frames/floats.js';
+import { isMissing, type MissingPixels, noneMissing, setMissing } from '../frames/missing.js';
 import { type FrameFormat, frameBytes } from '../frames/picture.js';
-import { convertRawFrame, nearestFormat, rawBytes } from '../frames/raw.js';
+import { convertRawFrame, nearestFormat, type Range, rawBytes, samplesIn, storedRange } from '../frames/raw.js';
 import { frameResizer, type Size } from '../frames/resize.js';
-import type { FrameSource, FrameStamp } from '../frames/source.js';
+import type { FrameSource, ReadFrame } from '../frames/source.js';
 import type { SampleRanges } from '../frames/sample-range.js';
 import type { Arena } from '../kernels/arena.js';
 import { arenaOf } from './blocks.js';
@@ -11,6 +13,7 @@ import type { MediaContext } from './context.js';
 import { fileError, FormatError, MAX_SIDE } from './faults.js';
 import { LevelKeeper } from './level-keeper.js';
 import type { Levels } from './levels.js';
+import { StandIns } from './missing/stand-ins.js';
 import { DEFAULT_FPS, hasReached, type Selection, selectedCount } from './selection.js';
 import type { Part, RawFrame, RawSource } from './sources/raw-source.js';
 
@@ -23,6 +26,15 @@ interface InputFacts {
   rereadable: boolean;
   /** What its deep samples were measured to be. Without that, the first frame decides their levels. */
   ranges?: SampleRanges;
+  mayLackPixels?: boolean;
+  /** Gives the scene over the whole input, for the stand-ins of unknown pixels. */
+  usual?: () => Promise<Uint8Array>;
+}
+
+/** A frame before it was rounded to bytes, and the values that then became black and white. */
+export interface Unrounded {
+  samples: Float32Array;
+  range: Range;
 }
 
 function scaledSize(name: string, size: Size, scale: Selection['scale'] = 1): Size {
@@ -30,6 +42,18 @@ function scaledSize(name: string, size: Size, scale: Selection['scale'] = 1): Si
   const { width, height } = typeof scale === 'number' ? { width: side(size.width), height: side(size.height) } : scale;
   if (width <= MAX_SIDE && height <= MAX_SIDE) return { width, height };
   throw new McurError(`--scale makes ${name} ${width}x${height}, and the limit is ${MAX_SIDE} pixels a side; lower it`);
+}
+
+/** A scaled pixel is unknown if the one under its centre is. */
+function scaleMissing(missing: MissingPixels, from: Size, { width, height }: Size): MissingPixels {
+  const scaled = noneMissing(width * height);
+  for (let y = 0; y < height; y++) {
+    const row = Math.floor(((y + 0.5) * from.height) / height) * from.width;
+    for (let x = 0; x < width; x++) {
+      if (isMissing(missing, row + Math.floor(((x + 0.5) * from.width) / width))) setMissing(scaled, y * width + x);
+    }
+  }
+  return scaled;
 }
 
 /** The selected frames of an input of any kind, as pictures of one format. */
@@ -49,6 +73,9 @@ export class VideoInput implements FrameSource {
   readonly firstFileNumber?: number;
   /** The channel that was asked for. */
   readonly channel?: number;
+  /** For an array, the order in which its axes are read. */
+  readonly axes?: string;
+  readonly mayLackPixels?: boolean;
   /** For joined inputs, those that reading has reached. */
   readonly parts?: readonly Part[];
   /** When the recording began, as ISO 8601, if the file says. */
@@ -57,6 +84,8 @@ export class VideoInput implements FrameSource {
   readonly sourceFps: number;
   /** The warning for a damaged input. It is set by the time `read` gives undefined. */
   damage?: string;
+  /** Is given each frame that is read from now on, or undefined where the picture itself is in the input's units. */
+  onUnrounded?: (frame?: Unrounded) => void;
 
   private readonly name: string;
   private readonly arena: Arena;
@@ -65,6 +94,7 @@ export class VideoInput implements FrameSource {
   private readonly keeper: LevelKeeper;
   /** The first frame, if it has been loaded before its turn. */
   private held?: RawFrame;
+  private standIns?: StandIns;
   private firstIndex?: number;
   private lastIndex = -1;
   private given = 0;
@@ -74,7 +104,7 @@ export class VideoInput implements FrameSource {
 
   constructor(
     private readonly source: RawSource,
-    facts: InputFacts,
+    private readonly facts: InputFacts,
     private readonly selection: Selection,
     private readonly context: MediaContext,
   ) {
@@ -101,6 +131,8 @@ export class VideoInput implements FrameSource {
       };
     }
     this.channel = selection.channel;
+    this.axes = source.axes;
+    this.mayLackPixels = facts.mayLackPixels;
     this.parts = source.parts;
     this.keeper = new LevelKeeper(facts.name, source.format, selection, facts.ranges, context);
   }
@@ -121,7 +153,7 @@ export class VideoInput implements FrameSource {
     this.held = { ...frame, load: async () => isWhole };
   }
 
-  async read(into: Uint8Array): Promise<FrameStamp | undefined> {
+  async read(into: Uint8Array): Promise<ReadFrame | undefined> {
     if (this.ended) return undefined;
     try {
       for (let frame; (frame = await this.nextFrame());) {
@@ -135,7 +167,9 @@ export class VideoInput implements FrameSource {
         this.firstIndex ??= index;
         if ((index - this.firstIndex) % step !== 0 || !(await this.convert(frame, into))) continue;
         this.given++;
-        return { number, time };
+        const { missing } = frame;
+        if (!missing) return { number, time };
+        return { number, time, missing: this.resize ? scaleMissing(missing, this.sourceSize, this.format) : missing };
       }
       await this.close();
       return this.conclude();
@@ -182,7 +216,8 @@ export class VideoInput implements FrameSource {
     return step.value;
   }
 
-  private async convert({ format, index, load }: RawFrame, into: Uint8Array): Promise<boolean> {
+  private async convert(frame: RawFrame, into: Uint8Array): Promise<boolean> {
+    const { format, index, load } = frame;
     const { heap } = this.context.workspace;
     const { layout } = this.format;
     const target = this.resize?.unscaled ?? into.byteOffset;
@@ -190,7 +225,17 @@ export class VideoInput implements FrameSource {
     const inPlace = format.sample === 'u8' && format.layout === layout;
     const raw = inPlace ? heap.u8(target, bytes) : this.stage(bytes);
     if (!(await load(raw))) return false;
-    convertRawFrame(format, raw.byteOffset, layout, target, heap, this.keeper.levelsOf(format, raw, index));
+    const levels = this.keeper.levelsOf(format, raw, index);
+    if (this.onUnrounded) {
+      const range = storedRange(format, levels);
+      this.onUnrounded(range && { range, samples: conformSamples(format, samplesIn(format, raw), this.format, heap) });
+    }
+    convertRawFrame(format, raw.byteOffset, layout, target, heap, levels);
+    if (frame.missing || this.standIns) {
+      const unscaled = { ...this.sourceSize, layout };
+      this.standIns ??= new StandIns(unscaled, await this.facts.usual?.());
+      this.standIns.fill(heap.u8(target, frameBytes(unscaled)), frame.missing);
+    }
     this.resize?.run(target, into.byteOffset);
     return true;
   }

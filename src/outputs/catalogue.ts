@@ -2,7 +2,7 @@
 import type { OutputModule } from './sink.js';
 
 /** The results that an output is made from. The rest are not computed. */
-export type Need = 'background' | 'mask' | 'objects' | 'panorama';
+export type Need = 'background' | 'mask' | 'objects' | 'panorama' | 'lowRank';
 
 interface OutputRow {
   /** The first is the default. A folder of files has the empty one. */
@@ -11,7 +11,7 @@ interface OutputRow {
   load(): Promise<OutputModule>;
 }
 
-export const VIDEO_EXTENSIONS = ['mp4', 'mkv', 'webm', 'mov', 'y4m', 'npy', 'png'];
+export const VIDEO_EXTENSIONS = ['mp4', 'mkv', 'webm', 'mov', 'y4m', 'npy', 'mat', 'png'];
 
 const row = (extensions: string[], needs: Need[], load: OutputRow['load']): OutputRow => ({ extensions, needs, load });
 
@@ -23,6 +23,8 @@ export const OUTPUTS = {
   preview: row(['png'], ['background', 'mask'], () => import('./preview.js')),
   metrics: row(['csv'], ['mask'], () => import('./metrics.js')),
   model: row(['npz'], [], () => import('./model.js')),
+  'low-rank': row(['npy', 'mat'], ['lowRank'], async () => (await import('./split.js')).lowRank),
+  sparse: row(['npy', 'mat'], ['lowRank'], async () => (await import('./split.js')).sparse),
   plates: row([''], [], () => import('./plates.js')),
   panorama: row(['png'], ['panorama'], () => import('./panorama.js')),
   objects: row(['csv', 'txt'], ['objects'], () => import('./objects.js')),

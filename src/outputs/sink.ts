@@ -1,7 +1,7 @@
 import type { MotionEvent } from '../analysis/results.js';
-import type { FrameResult } from '../analysis/stage.js';
 import type { VideoInput } from '../media/input.js';
 import type { BackgroundScores } from '../metrics/background.js';
+import type { RunResult as FrameResult } from '../pipeline/run.js';
 import type { SolveJob, Summary } from '../solver/method.js';
 import type { Reopen } from './footage/replay.js';
 import type { TrackRun } from './track-sink.js';

@@ -9,10 +9,10 @@ export async function openVideo(
   spec: Pick<VideoSpec, 'kind'> & Partial<VideoSpec>,
   draw: (frame: FrameResult) => Picture,
 ): Promise<Sink> {
-  const { format, fps, pixelAspect } = source;
+  const { format, fps, pixelAspect, expectedFrames } = source;
   const writer = await openVideoWriter(
     target === 'stdout' ? target : { path: target.path, extension: `.${target.extension}` as VideoExtension },
-    { format, fps, pixelAspect, ...spec },
+    { format, fps, pixelAspect, expectedFrames, ...spec },
     context,
   );
   return {

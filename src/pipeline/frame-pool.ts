@@ -29,8 +29,11 @@ export class FramePool {
     const address = this.free.pop() ?? this.grow();
     let frame: Frame | undefined;
     try {
-      const stamp = await source.read(this.heap.u8(address, this.pictureBytes));
-      frame = stamp && { index, stamp, address, attachment: address + inCacheLines(this.pictureBytes) };
+      const read = await source.read(this.heap.u8(address, this.pictureBytes));
+      if (!read) return undefined;
+      const { missing, ...stamp } = read;
+      frame = { index, stamp, address, attachment: address + inCacheLines(this.pictureBytes) };
+      if (missing) frame.missing = missing;
       return frame;
     } finally {
       if (!frame) this.free.push(address);

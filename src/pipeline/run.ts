@@ -3,11 +3,17 @@ import type { MotionEvent } from '../analysis/results.js';
 import { type AnalysisSettings, type FrameResult, ObjectStage } from '../analysis/stage.js';
 import { McurError } from '../errors.js';
 import type { FrameSource } from '../frames/source.js';
-import type { Method, Sampler, SolveJob, Summary } from '../solver/method.js';
-import { Chain, type Frame, type Stage } from '../solver/stage.js';
+import type { Method, Sampler, SeparatedFrame, SolveJob, Summary } from '../solver/method.js';
+import { Chain, type Frame, immediate, type Stage } from '../solver/stage.js';
 import { FramePool } from './frame-pool.js';
+import { MissingLedger } from './missing.js';
 import { ReadAhead } from './read-ahead.js';
 import { type Reopen, SampleReader } from './sampler.js';
+import type { Split, Splitter } from './split.js';
+
+export interface RunResult extends FrameResult {
+  split?: Split;
+}
 
 export interface Run extends Omit<SolveJob, 'format' | 'fps' | 'expectedFrames' | 'sample'> {
   source: FrameSource;
@@ -15,14 +21,16 @@ export interface Run extends Omit<SolveJob, 'format' | 'fps' | 'expectedFrames' 
   reopen?: Reopen;
   /** Undefined if the tracker has nothing to do. */
   analysis?: AnalysisSettings;
+  /** Undefined unless L and S are wanted. */
+  splitter?: Splitter;
   /** Called for every frame, in order. */
-  onFrame(frame: FrameResult): Promise<void>;
+  onFrame(frame: RunResult): Promise<void>;
   /** Called for every event, once it is over. */
   onEvent?(event: MotionEvent): Promise<void>;
 }
 
 export async function runPipeline(method: Method, run: Run): Promise<Summary> {
-  const { source, reopen, analysis, onFrame, onEvent, ...job } = run;
+  const { source, reopen, analysis, splitter, onFrame, onEvent, ...job } = run;
   const { format, fps, expectedFrames } = source;
   const sample: Sampler = async (request, use) => {
     const frames = await job.timed('decode', () => samples!.take(request));
@@ -31,11 +39,18 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
   const wanted = analysis ? { ...job.wanted, mask: true } : job.wanted;
   const separator = method.start({ ...job, wanted, format, fps, expectedFrames, sample: reopen && sample });
   const objects = analysis && new ObjectStage(analysis, { ...job, format, fps });
-  const stages: Stage<Frame, FrameResult> = objects ? new Chain(separator.stages).add(objects) : separator.stages;
+  const ledger = source.mayLackPixels ? new MissingLedger() : undefined;
+  const settle = immediate<SeparatedFrame, SeparatedFrame>(async function* (results) {
+    for (const result of results) splitter?.keep(result);
+    yield results.map((result) => ledger?.clear(result) ?? result);
+  });
+  const solving = ledger || splitter ? new Chain(separator.stages).add(settle) : separator.stages;
+  const stages: Stage<Frame, FrameResult> = objects ? new Chain(solving).add(objects) : solving;
   const pool = new FramePool(job.workspace.heap, format, separator.attachmentBytes);
   const samples = reopen && new SampleReader(reopen, pool, expectedFrames);
   const input: ReadAhead = new ReadAhead(async (index) => {
     const frame = await pool.read(source, index);
+    if (frame?.missing) ledger?.add(frame.stamp, frame.missing);
     if (frame && !input.ended) separator.inspect?.(frame);
     return frame;
   }, separator.readAhead);
@@ -45,7 +60,9 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
     let done = 0;
     for await (const batch of batches) {
       for (const result of batch) {
-        await onFrame(result);
+        // The tracker may have added an animal that keeps still.
+        const known = (objects && ledger?.clear(result)) ?? result;
+        await onFrame(splitter ? { ...known, split: splitter.take(known) } : known);
         for (const event of result.events ?? []) await onEvent?.(event);
       }
       done += batch.length;

@@ -1,3 +1,4 @@
+import type { MissingPixels } from '../frames/missing.js';
 import type { NdArray } from '../frames/ndarray.js';
 import type { FrameFormat, Picture } from '../frames/picture.js';
 import type { FrameStamp } from '../frames/source.js';
@@ -46,6 +47,10 @@ export interface SeparatedFrame {
   /** The background does not explain this frame, so its mask is not to be trusted. */
   unreliable?: boolean;
   background?: Picture;
+  /** Writes the background as floats in 0..255, not rounded, and as RGB if it has colour. Call it before any later stage. */
+  drawLowRank?: (into: Float32Array) => void;
+  /** Its unknown pixels, if it has any. The pipeline adds them. */
+  missing?: MissingPixels;
   /** What may be an object, from a method that leaves that question to the tracker. */
   found?: Blobs;
   /** One byte a pixel, 0 or 255. Where there is `found`, the tracker paints it. */
@@ -60,6 +65,7 @@ export interface Wanted {
   background: false | 'source' | 'rgb';
   mask: boolean;
   panorama?: boolean;
+  lowRank?: boolean;
 }
 
 /** About `count` frames, and fewer than `most`, spread over the `span` frames that begin with `first`. */

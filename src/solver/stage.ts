@@ -1,3 +1,4 @@
+import type { MissingPixels } from '../frames/missing.js';
 import type { FrameStamp } from '../frames/source.js';
 import type { Address } from '../kernels/heap.js';
 
@@ -9,6 +10,8 @@ export interface Frame {
   address: Address;
   /** Room that travels with the frame, for what one stage leaves to the next. */
   attachment: Address;
+  /** Its unknown pixels, if it has any. The picture has stand-ins there. */
+  missing?: MissingPixels;
 }
 
 /**

@@ -22,7 +22,15 @@ export function scratch() {
 
 export function createContext(overrides) {
   const warnings = [];
-  return { workspace, ffmpeg: () => program, threads: 2, warn: (text) => warnings.push(text), warnings, ...overrides };
+  return {
+    workspace,
+    ffmpeg: () => program,
+    threads: 2,
+    warn: (text) => warnings.push(text),
+    warnings,
+    atEnd: () => {},
+    ...overrides,
+  };
 }
 
 /** Smooth, strongly coloured RGB frames that all differ, so that a wrong range, matrix or order shows. */

@@ -31,8 +31,13 @@ export const isModel = (footage: Footage): footage is string => typeof footage =
 
 function originOf(record: RunRecord): Pick<Estimate, 'sourceSize' | 'firstFileNumber' | 'isExcerpt' | 'reading'> {
   const { sourceSize, firstFileNumber, levels } = record;
-  const { start, end, step, channel } = record.settings;
-  return { sourceSize, firstFileNumber, isExcerpt: Boolean(start ?? end) || step > 1, reading: { levels, channel } };
+  const { start, end, step, channel, axes } = record.settings;
+  return {
+    sourceSize,
+    firstFileNumber,
+    isExcerpt: Boolean(start ?? end) || step > 1,
+    reading: { levels, channel, sourceSize, axes },
+  };
 }
 
 /** Takes off the row and column that made an odd size even, in place. */

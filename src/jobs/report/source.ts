@@ -31,6 +31,7 @@ export function findInputs({ folder, record: { sources, settings } }: Run): stri
 
 /** Reads every frame as the run did, in another size. */
 export function reopener([input, ...join]: string[], { record }: Run, scale: Size, context: MediaContext): Reopen {
-  const { fps, gray, levels, channel } = record.settings;
-  return (start, end) => openInput(input, { fps, gray, levels, channel, join, scale, start, end }, context);
+  const { fps, gray, levels, channel, axes, frameSize, variable } = record.settings;
+  const reading = { fps, gray, levels, channel, axes, frameSize, variable, allowsMissing: true };
+  return (start, end) => openInput(input, { ...reading, join, scale, start, end }, context);
 }

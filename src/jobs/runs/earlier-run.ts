@@ -66,7 +66,7 @@ function keyed(name: string, setting: unknown): [key: string, value: unknown][] 
 }
 
 export function fingerprintSources(input: string, settings: Partial<Settings>, folder: string): RunRecord['sources'] {
-  const { transform, roi, exclude, arenas, zone, plate, gt } = settings;
+  const { transform, roi, exclude, arenas, zone, plate, gt, missing } = settings;
   const zoneImages = keyed(
     'zoneImage',
     zone?.map((text) => splitNamed(text)[1]),
@@ -78,7 +78,7 @@ export function fingerprintSources(input: string, settings: Partial<Settings>, f
       ([, region]) => !parsePolygon(String(region)),
     ),
     ['arenas', arenas === 'auto' || gridOf(arenas ?? '') ? undefined : arenas],
-    ...Object.entries({ plate, gt }),
+    ...Object.entries({ plate, gt, missing }),
     ...keyed('join', settings.join),
   ];
   return Object.fromEntries(

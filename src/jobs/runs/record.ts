@@ -35,6 +35,10 @@ export interface Settings {
   /** Left out for `auto`. */
   levels?: { low: number; high: number };
   channel?: number;
+  axes?: string;
+  frameSize?: { width: number; height: number };
+  variable?: string;
+  missing?: string;
   minEvent?: Position;
   eventGap?: Position;
   pad?: Position;
@@ -130,6 +134,7 @@ export interface RunRecord {
       | 'arenas'
       | 'plate'
       | 'gt'
+      | 'missing'
       | `${'roi' | 'exclude' | 'zoneImage' | 'join'}.${number}`,
       Fingerprint
     >

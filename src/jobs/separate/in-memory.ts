@@ -7,10 +7,11 @@ import type { Summary } from '../../solver/method.js';
 import type { Scores } from '../runs/record.js';
 import type { Session, SolveRequest } from '../session.js';
 import { neededBy } from './outputs.js';
-import type { SeparatedFrame } from './results.js';
+import type { FloatPicture, SeparatedFrame } from './results.js';
 import { openScorer } from './separate.js';
 
-export const FRAME_OUTPUTS = ['background', 'foreground', 'mask', 'objects', 'events'] as const;
+export const USUAL_OUTPUTS = ['background', 'foreground', 'mask', 'objects', 'events'] as const;
+export const FRAME_OUTPUTS = [...USUAL_OUTPUTS, 'low-rank', 'sparse'] as const;
 
 export function checkFrames(caller: string, frames: unknown): void {
   const candidate = Object(frames) as object;
@@ -34,6 +35,11 @@ export async function solveInMemory(
     const picture = kept.includes(name) ? draw() : undefined;
     return picture && convertPicture(picture, picture.layout, heap);
   };
+  const floats = (data: Float32Array): FloatPicture => ({
+    ...format,
+    layout: format.layout === 'gray' ? 'gray' : 'rgb',
+    data: data.slice(),
+  });
   const outputs = kept.map((name) => ({ name, extension: '' }));
   const scorer = await openScorer(session);
   try {
@@ -51,6 +57,7 @@ export async function solveInMemory(
         objects,
         events,
         ongoing,
+        split,
       }) {
         await take({
           frame: stamp.number,
@@ -61,6 +68,8 @@ export async function solveInMemory(
           background: copy('background', () => background!),
           foreground: copy('foreground', () => cutOut(input, mask!, buffer, heap)),
           mask: copy('mask', () => ({ ...format, layout: 'gray', data: mask! })),
+          ...(kept.includes('low-rank') && { lowRank: floats(split!.lowRank) }),
+          ...(kept.includes('sparse') && { sparse: floats(split!.sparse) }),
           ...(kept.includes('objects') && { objects }),
           ...(kept.includes('events') && structuredClone({ events, ongoing })),
           scores: await scorer?.score(background!, stamp.number),

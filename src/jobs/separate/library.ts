@@ -7,21 +7,22 @@ import { planSolve, refuseUnknown, SOLVE_OPTIONS } from '../plan.js';
 import type { RunRecord } from '../runs/record.js';
 import { type Session, withSession } from '../session.js';
 import { choice } from '../values.js';
-import { checkFrames, FRAME_OUTPUTS, solveInMemory } from './in-memory.js';
+import { checkFrames, FRAME_OUTPUTS, solveInMemory, type USUAL_OUTPUTS } from './in-memory.js';
 import type { FrameOptions, SeparatedFrame, Separation } from './results.js';
 import { planFiles, planJoined, separateFile } from './separate.js';
 
 const VIDEOS = ['background', 'foreground', 'mask'] as const;
 
 async function collect(session: Session, kept: OutputName[]): Promise<Separation> {
-  const lists: Pick<Separation, (typeof FRAME_OUTPUTS)[number] | 'metrics' | 'plates'> = {
-    ...{ background: [], foreground: [], mask: [], plates: [] },
+  const lists: Pick<Separation, (typeof USUAL_OUTPUTS)[number] | 'lowRank' | 'sparse' | 'metrics' | 'plates'> = {
+    ...{ background: [], foreground: [], mask: [], lowRank: [], sparse: [], plates: [] },
     ...{ metrics: [], objects: [], events: [] },
   };
   const shotList = new ShotList();
   function take(result: SeparatedFrame): void {
     const { frame, time, share, scores, objects = [] } = result;
     for (const name of VIDEOS) if (result[name]) lists[name].push(result[name]);
+    for (const name of ['lowRank', 'sparse'] as const) if (result[name]) lists[name].push(result[name]);
     lists.metrics.push({ frame, time, foreground: share, ...scores });
     lists.objects.push(...objects);
     shotList.add({ ...result, stamp: { number: frame } });

@@ -37,7 +37,12 @@ export function neededBy(
     ({ name, extension }) => name === 'background' && VIDEO_FORMATS[`.${extension}` as VideoExtension]?.rgb,
   );
   const background = storesRgb ? 'rgb' : needs.has('background') || gt ? 'source' : false;
-  const wanted = { background, mask: needs.has('mask'), panorama: needs.has('panorama') } as const;
+  const wanted = {
+    background,
+    mask: needs.has('mask'),
+    panorama: needs.has('panorama'),
+    lowRank: needs.has('lowRank'),
+  } as const;
   return { wanted, findsObjects: needs.has('objects') };
 }
 

@@ -5,7 +5,15 @@ import type { FrameRange, Shot } from '../../outputs/shots.js';
 import type { SolveOptions } from '../options.js';
 import type { Scores, Settings } from '../runs/record.js';
 
-export type FrameOutput = 'background' | 'foreground' | 'mask' | 'objects' | 'events';
+export type FrameOutput = 'background' | 'foreground' | 'mask' | 'objects' | 'events' | 'low-rank' | 'sparse';
+
+/** One frame of L or S in the input's units, row by row: a float a pixel for gray, and R, G and B for colour. */
+export interface FloatPicture {
+  width: number;
+  height: number;
+  layout: 'gray' | 'rgb';
+  data: Float32Array;
+}
 
 export interface FrameOptions extends SolveOptions {
   /** What to keep. The default is the three videos, and the other lists stay empty. */
@@ -13,7 +21,7 @@ export interface FrameOptions extends SolveOptions {
 }
 
 export interface StreamOptions extends SolveOptions {
-  /** What to compute. The default is all five. */
+  /** What to compute. The default is all but `low-rank` and `sparse`. */
   emit?: FrameOutput[];
 }
 
@@ -31,6 +39,8 @@ export interface SeparatedFrame {
   background?: Picture;
   foreground?: Picture;
   mask?: Picture;
+  lowRank?: FloatPicture;
+  sparse?: FloatPicture;
   objects?: TrackedObject[];
   /** The events that are now known to be over. */
   events?: MotionEvent[];
@@ -49,6 +59,8 @@ export interface Separation {
   background: Picture[];
   foreground: Picture[];
   mask: Picture[];
+  lowRank: FloatPicture[];
+  sparse: FloatPicture[];
   /** The rows of `metrics.csv`. `foreground` is 0 unless masks were computed. */
   metrics: ({ frame: number; time: number; foreground: number } & Partial<Scores>)[];
   /** The rows of `objects.csv` and `events.csv`. */

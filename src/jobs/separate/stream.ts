@@ -5,7 +5,7 @@ import { planSolve, refuseUnknown, SOLVE_OPTIONS } from '../plan.js';
 import { withSession } from '../session.js';
 import { unlessStopped } from '../stop.js';
 import { choice, path } from '../values.js';
-import { checkFrames, FRAME_OUTPUTS, solveInMemory } from './in-memory.js';
+import { checkFrames, FRAME_OUTPUTS, solveInMemory, USUAL_OUTPUTS } from './in-memory.js';
 import type { SeparatedFrame, StreamOptions } from './results.js';
 
 /** The caller's frames, but never waited for once `signal` is aborted: a camera may not send another. */
@@ -42,7 +42,7 @@ export async function* separateStream(
   if (typeof source === 'string') path('the input', source);
   else checkFrames('separateStream', source);
   refuseUnknown(options, [...SOLVE_OPTIONS, 'emit']);
-  const kept = [options.emit ?? FRAME_OUTPUTS].flat().map((name) => choice('emit', name, FRAME_OUTPUTS));
+  const kept = [options.emit ?? USUAL_OUTPUTS].flat().map((name) => choice('emit', name, FRAME_OUTPUTS));
   const plan = await planSolve(options);
   const leaving = new AbortController();
   const signal = AbortSignal.any([leaving.signal, ...(plan.signal ? [plan.signal] : [])]);

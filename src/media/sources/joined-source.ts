@@ -5,7 +5,7 @@ import { McurError } from '../../errors.js';
 import { remembered, type MediaContext } from '../context.js';
 import { fileError, FormatError } from '../faults.js';
 import { isShortVideo } from '../ffmpeg/decoded-copy.js';
-import { DEFAULT_FPS, type Position, type Selection, usableSpacing } from '../selection.js';
+import { contentOf, DEFAULT_FPS, type Position, type Selection, usableSpacing } from '../selection.js';
 import type { Part, RawFrame, RawSource } from './raw-source.js';
 
 type OpenPart = (path: string, selection: Selection) => Promise<RawSource>;
@@ -51,8 +51,8 @@ export async function openJoined(
   selection: Selection,
   context: MediaContext,
 ): Promise<RawSource> {
-  const inspected = await remembered(context, ['parts', paths, selection.channel], () =>
-    inspectParts(paths, (path) => open(path, { channel: selection.channel })),
+  const inspected = await remembered(context, ['parts', paths, contentOf(selection)], () =>
+    inspectParts(paths, (path) => open(path, contentOf(selection))),
   );
   const facts = inspected.parts;
   const isCoded = facts.every(({ isLong }) => isLong !== undefined);
@@ -74,7 +74,7 @@ export async function openJoined(
       // Only a coded video gains by being told the start, and it still gives its last frame if that lies beyond.
       const start = isLong === undefined ? undefined : within(selection.start, part);
       try {
-        current = await open(path, { channel: selection.channel, fps: selection.fps, step: stride, spacing, start });
+        current = await open(path, { ...contentOf(selection), fps: selection.fps, step: stride, spacing, start });
         if (isClosed) return await current.close();
         parts.push(part);
         const fps = current.fps ?? selection.fps ?? DEFAULT_FPS;
@@ -97,10 +97,10 @@ export async function openJoined(
     }
   }
 
-  const [{ format, fps, pixelAspect, channels, notice, recorded }] = facts;
+  const [{ format, fps, pixelAspect, channels, axes, variable, notice, recorded }] = facts;
   const count = facts.every((part) => part.count) ? facts.reduce((sum, part) => sum + part.count!, 0) : undefined;
   return {
-    ...{ format, fps, pixelAspect, channels, notice, recorded, count, parts },
+    ...{ format, fps, pixelAspect, channels, axes, variable, notice, recorded, count, parts },
     isHdr: facts.some(({ isHdr }) => isHdr),
     isLong: isCoded ? !isShortVideo((count ?? 0) * rawBytes(format)) : undefined,
     frames: frames(),

@@ -1,3 +1,4 @@
+import type { MissingPixels } from '../../frames/missing.js';
 import type { RawFormat } from '../../frames/raw.js';
 
 export interface RawFrame {
@@ -10,6 +11,8 @@ export interface RawFrame {
   format: RawFormat;
   /** Whether it had to be decoded even if it is not loaded. */
   isDecoded?: boolean;
+  /** Its unknown pixels, if it has any. It is set by `load`. */
+  missing?: MissingPixels;
   /** Fills a view of the workspace with the frame, and gives false if it turns out to be damaged. */
   load(into: Uint8Array): Promise<boolean>;
 }
@@ -39,6 +42,9 @@ export interface RawSource {
   recorded?: string;
   /** How many channels a stack has, of which one is read. */
   channels?: number;
+  /** For an array, the order in which its axes are read, and its name in a MAT-file. */
+  axes?: string;
+  variable?: string;
   /** How many files a stack is spread over, of which this is one. */
   files?: number;
   /** A warning, which follows the input's name. */

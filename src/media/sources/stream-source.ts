@@ -1,19 +1,19 @@
-import { closeSync, constants, fstatSync, openSync, writeSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { closeSync, constants, fstatSync, openSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { isatty } from 'node:tty';
+import { openNpy } from '../arrays/array-source.js';
 import { type ByteReader, FileReader, PEEK_LIMIT } from '../byte-reader.js';
 import type { MediaContext } from '../context.js';
-import { FormatError, onFile } from '../faults.js';
+import { FormatError } from '../faults.js';
 import { send } from '../ffmpeg/process.js';
+import { MAT_SIGNATURE } from '../formats/mat.js';
 import { NPY_SIGNATURE } from '../formats/npy.js';
 import { PipeReader } from '../pipe-reader.js';
-import { openNameless } from '../temporary.js';
+import { asFile, drain, spool } from '../spool.js';
 import type { Selection } from '../selection.js';
 import { Y4M_SIGNATURE } from '../formats/y4m.js';
 import { containerDamage } from '../formats/container-damage.js';
 import { isTiff } from '../formats/tiff-directory.js';
-import { openNpy } from './npy-source.js';
 import type { RawSource } from './raw-source.js';
 import { openStack } from './tiff-source.js';
 import { openVideo } from './video-source.js';
@@ -53,37 +53,9 @@ async function hasLateIndex(reader: ByteReader): Promise<boolean> {
   return false;
 }
 
-async function drain(reader: ByteReader, write: (bytes: Buffer) => Promise<void>): Promise<void> {
-  for (let bytes; (bytes = Buffer.from(await reader.peek(1))).length > 0;) {
-    reader.skip(bytes.length);
-    await write(bytes);
-  }
-}
-
-/** Copies the rest of a pipe to the disk. The caller closes the descriptor. */
-async function spool(reader: ByteReader): Promise<number> {
-  const name = `a copy of the piped video in ${tmpdir()}`;
-  const copy = await onFile('write', name, openNameless);
-  let size = 0;
-  // Writing by position leaves the descriptor at the start, where ffmpeg on macOS and Windows takes it over.
-  const append = (bytes: Buffer): void => {
-    for (let done = 0, count; done < bytes.length; done += count, size += count) {
-      count = writeSync(copy, bytes, done, bytes.length - done, size);
-    }
-  };
-  try {
-    await drain(reader, (bytes) => onFile('write', name, () => append(bytes)));
-    return copy;
-  } catch (error) {
-    closeSync(copy);
-    throw error;
-  }
-}
-
 /** A TIFF's pages may lie in any order, so a pipe is read from a copy. */
 async function openInheritedTiff(reader: ByteReader, channel: number | undefined): Promise<RawSource> {
-  const file = reader instanceof FileReader ? reader : new FileReader(await spool(reader));
-  if (file !== reader) reader.close();
+  const file = await asFile(reader);
   return openStack(`/dev/fd/${file.descriptor}`, file, channel);
 }
 
@@ -113,7 +85,9 @@ export async function openStream(input: string, selection: Selection, context: M
   try {
     const start = (await reader.peek(Y4M_SIGNATURE.length)).toString('latin1', 0, Y4M_SIGNATURE.length);
     if (start === '') throw new FormatError('it is empty; give a video');
-    if (start.startsWith(NPY_SIGNATURE) || /\.npy$/i.test(input)) return await openNpy(reader, context);
+    if (start.startsWith(NPY_SIGNATURE) || /\.npy$/i.test(input)) return await openNpy(reader, selection, context);
+    if (start.startsWith(MAT_SIGNATURE) || /\.mat$/i.test(input))
+      return await (await import('../arrays/mat-source.js')).openMat(input, reader, selection, context);
     if (isTiff(Buffer.from(start, 'latin1'))) return await openInheritedTiff(reader, selection.channel);
     const y4m = start === Y4M_SIGNATURE ? await openY4m(reader, context) : undefined;
     if (y4m) return y4m;

@@ -1,9 +1,10 @@
+import { channelCount } from '../../frames/floats.js';
 import type { Layout, Picture } from '../../frames/picture.js';
 import type { Heap } from '../../kernels/heap.js';
-import { npyHeader } from '../formats/npy.js';
 import { Y4M_FRAME, y4mHeader } from '../formats/y4m.js';
+import { openArrayWriter } from './arrays.js';
 import { createPacker, type Packer } from './packing.js';
-import type { FileSink, Sink } from './sinks.js';
+import type { Sink } from './sinks.js';
 import type { VideoSpec, VideoWriter } from './video-writer.js';
 
 /** Gives a picture's bytes in `layout`, with no copy if it has that layout already. */
@@ -27,19 +28,20 @@ export function y4mWriter(sink: Sink, { format, fps, pixelAspect }: VideoSpec, h
   };
 }
 
-/** The header claims no frames until the file is finished. */
-export function npyWriter(sink: FileSink, { format }: VideoSpec, heap: Heap): VideoWriter {
-  const isGray = format.layout === 'gray';
-  const bytesOf = bytesIn(isGray ? 'gray' : 'rgb', heap);
-  const header = (frames: number): Buffer =>
-    npyHeader('u1', [frames, format.height, format.width, ...(isGray ? [] : [3])]);
-  let count = 0;
-  return {
-    write: (picture) => sink.write(...(count++ === 0 ? [header(0)] : []), bytesOf(picture)),
-    async finish() {
-      await sink.rewriteStart(header(count));
-      await sink.close();
-    },
-    abort: () => sink.close().catch(() => {}),
-  };
+export async function arrayVideoWriter(
+  path: string,
+  extension: 'npy' | 'mat',
+  { format, kind, expectedFrames }: VideoSpec,
+  heap: Heap,
+): Promise<VideoWriter> {
+  const channels = channelCount(format);
+  const bytesOf = bytesIn(channels === 1 ? 'gray' : 'rgb', heap);
+  const writer = await openArrayWriter(path, extension, {
+    ...format,
+    name: kind,
+    type: 'u1',
+    channels,
+    expectedFrames,
+  });
+  return { ...writer, write: (picture) => writer.write(bytesOf(picture)) };
 }

@@ -8,6 +8,8 @@ export interface VideoSpec {
   kind: 'background' | 'foreground' | 'mask' | 'overlay' | 'clip' | 'reel';
   /** A pixel's width over its height. */
   pixelAspect?: number;
+  /** How many frames are likely to come. */
+  expectedFrames?: number;
   /** It begins so many seconds into a recording that began then. */
   date?: { recorded?: string; seconds: number };
 }

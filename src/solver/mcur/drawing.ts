@@ -1,4 +1,5 @@
 import { convertFrame } from '../../frames/convert.js';
+import { widenPicture } from '../../frames/floats.js';
 import { type FrameFormat, frameBytes, type Layout } from '../../frames/picture.js';
 import type { Address } from '../../kernels/heap.js';
 import { defineTask } from '../../kernels/task.js';
@@ -11,6 +12,7 @@ import { backgroundFormat, drawBackground } from './draw.js';
 import type { MaskedFrame } from './frames.js';
 import type { Sample } from './illumination/light-map.js';
 import { writeFrame } from './image/planes.js';
+import { drawLowRank } from './low-rank.js';
 
 interface Drawing {
   scene: Pick<Scene, 'grid' | 'plate'>;
@@ -84,18 +86,22 @@ export class Pictures implements Stage<MaskedFrame, SeparatedFrame> {
   }
 
   private resultOf(
-    { stamp, address, shot, pose, toScene, unreliable, found = NO_BLOBS }: MaskedFrame,
+    { stamp, address, shot, view, sample, pose, toScene, unreliable, found = NO_BLOBS }: MaskedFrame,
     background?: Address,
   ): SeparatedFrame {
-    const { format, workspace } = this.job;
+    const { format, workspace, wanted } = this.job;
     const { heap } = workspace;
+    const input = { ...format, data: heap.u8(address, frameBytes(format)) };
+    const drawFloats = (into: Float32Array): void =>
+      view ? drawLowRank(heap, view.scene.grid, view.scene.plate, sample!, into) : widenPicture(input, into, heap);
     return {
       stamp,
       shot,
       unreliable,
       pose: toScene,
       shake: isStill(pose) ? undefined : invert(pose),
-      input: { ...format, data: heap.u8(address, frameBytes(format)) },
+      input,
+      drawLowRank: wanted.lowRank ? drawFloats : undefined,
       background:
         background === undefined ? undefined : { ...this.format, data: heap.u8(background, frameBytes(this.format)) },
       found,

@@ -5,6 +5,7 @@ import type { Workspace } from '../../kernels/workspace.js';
 import { allocatePadded, columnRange, copy, diagonalMatrix, type Matrix, rowRange } from '../linear/matrix.js';
 import { drawTiles, GROUP_FRAMES } from '../whole-clip/background.js';
 import type { Clip } from '../whole-clip/clip.js';
+import { complete, missingOf } from '../whole-clip/completion.js';
 import { robustSpread } from '../whole-clip/spread.js';
 import { anchorOf, type Slices } from './slices.js';
 
@@ -52,7 +53,9 @@ const spreadTask = defineTask(import.meta.url, function spreadOfGroup(heap, args
     const { bytes, residuals } = members[member];
     heap.kernels.levelResiduals(residuals + 2 * offset, bytes + offset, levels, length);
   });
-  return members.map(({ residuals }) => robustSpread(heap, residuals, size));
+  return members.map(({ residuals }, member) =>
+    robustSpread(heap, residuals, size, missingOf(heap, clip, first + member), sample.step),
+  );
 });
 
 const cleanTask = defineTask(import.meta.url, function cleanTile(heap, args: CleanArgs, index) {
@@ -94,6 +97,7 @@ export async function cleanFrames(
   signal?: AbortSignal,
 ): Promise<void> {
   const { clip, slices, first } = round;
+  await complete(workspace, clip, slices, signal);
   const { planes, weights } = slices;
   const { address, step, rows, columns } = sample.planes;
   workspace.heap.kernels.scaledCopy(address, step, planes.address, planes.step, 4 * sample.step, 1, rows, columns);

@@ -1,5 +1,6 @@
 import { McurError } from '../../errors.js';
 import { convertFrame } from '../../frames/convert.js';
+import type { MissingPixels } from '../../frames/missing.js';
 import { type FrameFormat, frameBytes } from '../../frames/picture.js';
 import { type Address, HEAP_LIMIT } from '../../kernels/heap.js';
 import type { SolveJob } from '../method.js';
@@ -14,6 +15,8 @@ export interface ClipSize {
 /** The gray levels of every frame, as bytes in the heap. */
 export interface Clip extends ClipSize {
   lumas: Address[];
+  /** Each frame's `MissingPixels`. Undefined if no frame has any. */
+  missing?: (Address | undefined)[];
 }
 
 /** The pool's slots that are allocated and not yet used. */
@@ -29,6 +32,8 @@ export class StoredClip {
   readonly frames: Frame[] = [];
   readonly clip: Clip;
   private granted: number;
+  /** One mask often serves every frame. */
+  private readonly masks = new Map<MissingPixels, Address>();
 
   /** `workBytes` is what the fit will need besides, so that a refusal comes early. */
   constructor(
@@ -43,7 +48,8 @@ export class StoredClip {
   add(frames: Frame[]): void {
     const { format, workspace } = this.job;
     const { heap } = workspace;
-    for (const { address, attachment } of frames) {
+    for (const { address, attachment, missing } of frames) {
+      if (missing) (this.clip.missing ??= [])[this.clip.lumas.length] = this.store(missing);
       const luma = lumaBytes(format) > 0 ? attachment : address;
       if (luma !== address) heap.scope(() => convertFrame(format, address, 'gray', luma, heap));
       this.clip.lumas.push(luma);
@@ -52,11 +58,21 @@ export class StoredClip {
     this.reserve(this.clip.frames);
   }
 
+  private store(missing: MissingPixels): Address {
+    if (!this.masks.has(missing)) {
+      const copy = this.job.workspace.heap.allocateBytes(missing.length);
+      copy.set(missing);
+      this.masks.set(missing, copy.byteOffset);
+    }
+    return this.masks.get(missing)!;
+  }
+
   private reserve(frames: number): void {
     const { format } = this.job;
     const { width, height } = format;
     const slot = 64 * Math.ceil((frameBytes(format) + lumaBytes(format)) / 64);
-    const bytes = frames * slot + SPARE_BYTES + slot + this.workBytes({ width, height, frames });
+    const masks = (this.masks.size * width * height) / 4;
+    const bytes = frames * slot + masks + SPARE_BYTES + slot + this.workBytes({ width, height, frames });
     if (bytes > HEAP_LIMIT) {
       throw new McurError(
         `this --method holds the whole clip, and ${frames} frames of ${width} × ${height} need ` +

@@ -14,6 +14,7 @@ import {
   type Scene,
   sceneFrames,
 } from './frames.js';
+import { drawLowRank } from './low-rank.js';
 import { temporalMedian } from './temporal-median.js';
 
 /** A method that fits the gray levels of the whole clip at once. Colour comes from the temporal median. */
@@ -45,21 +46,22 @@ async function stillScene(job: SolveJob, { clip, frames }: StoredClip): Promise<
     return { anchor, chroma };
   }
   const pictures = frames.map(({ address }) => address);
-  const median = await temporalMedian(workspace, pictures, frameBytes(format), signal);
+  const isRgb = format.layout === 'rgb';
+  const median = await temporalMedian(workspace, pictures, frameBytes(format), signal, isRgb ? undefined : clip);
   heap.scope(() => {
     const rounded = heap.temporary(frameBytes(format));
     heap.kernels.roundLevels(rounded, median, frameBytes(format));
     convertFrame(format, rounded, planar.layout, still.byteOffset, heap);
   });
-  const anchor = format.layout === 'rgb' ? await temporalMedian(workspace, clip.lumas, pixels, signal) : median;
+  const anchor = isRgb ? await temporalMedian(workspace, clip.lumas, pixels, signal, clip) : median;
   return { anchor, chroma };
 }
 
-function maskRule({ workspace, settings }: SolveJob, { lumas, width, height }: Clip): MaskRule {
-  const allowed = workspace.heap.allocateBytes(width * height);
+function maskRule({ workspace, settings }: SolveJob, clip: Clip): MaskRule {
+  const allowed = workspace.heap.allocateBytes(clip.width * clip.height);
   if (settings.roi) allowed.set(settings.roi);
   else allowed.fill(255);
-  return { lumas, threshold: settings.threshold, minArea: settings.minArea ?? 0, allowed: allowed.byteOffset };
+  return { clip, threshold: settings.threshold, minArea: settings.minArea ?? 0, allowed: allowed.byteOffset };
 }
 
 /** The user's plate, or else the mean of the backgrounds. */
@@ -123,12 +125,14 @@ export function startWholeClip(job: SolveJob, fitter: ClipFitter): Separator {
     let index = 0;
     for await (const results of sceneFrames(workspace, scene, request, (work) => job.timed('mask', work))) {
       job.signal?.throwIfAborted();
-      const { stamp, address } = stored.frames[index++];
+      const place = index++;
+      const { stamp, address } = stored.frames[place];
       yield [
         {
           stamp,
           shot: { index: 0, view: 0 },
           input: { ...format, data: heap.u8(address, frameBytes(format)) },
+          drawLowRank: wanted.lowRank ? (into) => drawLowRank(heap, scene, place, into) : undefined,
           ...results,
         },
       ];

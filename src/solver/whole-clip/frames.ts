@@ -6,6 +6,8 @@ import type { Workspace } from '../../kernels/workspace.js';
 import type { SeparatedFrame } from '../method.js';
 import { dropSmallObjects } from '../regions.js';
 import { type Background, drawTiles, GROUP_FRAMES } from './background.js';
+import type { Clip } from './clip.js';
+import { missingOf } from './completion.js';
 import { RESIDUAL_UNITS, robustSpread } from './spread.js';
 
 /** The published rule: foreground differs from the background by over 7.5σ, and σ is at least half a level. */
@@ -24,7 +26,7 @@ export interface Scene {
 }
 
 export interface MaskRule {
-  lumas: Address[];
+  clip: Clip;
   threshold: number;
   minArea: number;
   /** One byte a pixel: 255 where there may be foreground. */
@@ -73,12 +75,14 @@ const finishTask = defineTask(import.meta.url, function finishGroup(heap, args: 
   drawTiles(heap, drawing, first, members.length, (member, levels, offset, length) => {
     const { planar, residuals } = members[member];
     if (layout) heap.kernels.roundLevels(planar + offset, levels, length);
-    if (rule) heap.kernels.levelResiduals(residuals + 2 * offset, rule.lumas[first + member] + offset, levels, length);
+    if (rule)
+      heap.kernels.levelResiduals(residuals + 2 * offset, rule.clip.lumas[first + member] + offset, levels, length);
   });
-  return members.map(({ picture, mask, planar, residuals }) => {
+  return members.map(({ picture, mask, planar, residuals }, member) => {
     if (layout) colourise(heap, scene, planar, layout, picture);
     if (!rule) return 0;
-    const limit = rule.threshold * MASK_SPREADS * Math.max(LEAST_SPREAD, robustSpread(heap, residuals, pixels));
+    const spread = robustSpread(heap, residuals, pixels, missingOf(heap, rule.clip, first + member));
+    const limit = rule.threshold * MASK_SPREADS * Math.max(LEAST_SPREAD, spread);
     const units = Math.floor(Math.min(limit, 256) * RESIDUAL_UNITS);
     const set = heap.kernels.thresholdResiduals(mask, residuals, rule.allowed, units, pixels);
     return (rule.minArea > 1 ? dropSmallObjects(heap, { address: mask, width, height }, rule.minArea) : set) / pixels;
