@@ -1,10 +1,11 @@
-// Repeats the paper's experiments, and prints Markdown tables. docs/paper.md gives the method and the results.
+// Repeats the paper's timings and its figure. docs/paper.md gives the method and the results.
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Option, program } from 'commander';
 import { drawFigure, FIGURE_FRAMES } from './paper/figure.js';
-import { PUBLISHED } from './paper/published.js';
-import { mapsTable, timesTable } from './paper/tables.js';
+import { timesTable } from './paper/times.js';
+
+const SBI_NAMES = ['IBMtest2', 'HighwayII', 'CAVIAR1'];
 
 function find(folder, ...names) {
   const path = names.map((name) => join(folder, name)).find(existsSync);
@@ -12,7 +13,7 @@ function find(folder, ...names) {
 }
 
 function sbiClips(data) {
-  return Object.keys(PUBLISHED).map((name) => {
+  return SBI_NAMES.map((name) => {
     const folder = join(data, 'sbi', name);
     return { name, input: find(folder, 'input', 'input.mkv'), gt: find(folder, 'GT.png') };
   });
@@ -26,7 +27,6 @@ function cdnetClips(data) {
 }
 
 const SECTIONS = {
-  maps: { findClips: sbiClips, run: mapsTable },
   times: { findClips: sbiClips, run: timesTable },
   figure: { findClips: cdnetClips, run: drawFigure },
 };
@@ -40,7 +40,7 @@ await program
   .argument('<data>', 'the folder that holds sbi/ and cdnet/')
   .addOption(new Option('--only <sections...>', 'the sections to run').choices(everySection).default(everySection))
   .option('--step <count>', 'fit every Nth frame for the figure', positive, 5)
-  .option('-o, --out <dir>', 'where the models and the figure go', 'mcur-out/paper')
+  .option('-o, --out <dir>', 'where the figure goes', 'mcur-out/paper')
   .action(async (data, { only, ...options }) => {
     // A missing clip should stop the run now, not after minutes of work.
     const clips = only.map((name) => SECTIONS[name].findClips(data));

@@ -2,6 +2,8 @@
 export type { AnimalsReport, MotionEvent, TrackedObject } from './analysis/results.js';
 export { McurError, UsageError } from './errors.js';
 export type { Layout, Picture } from './frames/picture.js';
+export { benchmark } from './jobs/benchmark/library.js';
+export type { Benchmark, BenchmarkOptions, BenchmarkRow } from './jobs/benchmark/options.js';
 export type { EvaluateOptions, Evaluation, Footage, FrameScores, MaskScores } from './jobs/evaluate/options.js';
 export { evaluate } from './jobs/evaluate/library.js';
 export { measure } from './jobs/measure/library.js';

@@ -2,11 +2,12 @@ import type { Command } from 'commander';
 import { COMPARE_DEFAULTS, type CompareOptions } from '../jobs/compare/options.js';
 import type { Comparison } from '../jobs/compare/compare.js';
 import type { Unchecked } from '../jobs/options.js';
+import { FIGURES } from '../jobs/truth/figures.js';
 import { EXIT, stopSignal } from './exit.js';
 import { addInputFlags, addMethodFlags, addResourceFlags } from './flags.js';
-import { print, say, sayError, warn } from './messages.js';
+import { print, say, sayError, warnOnce } from './messages.js';
 import { type ProgressDisplay, showProgress } from './progress.js';
-import { addTruthFlags, alignColumns, FIGURES } from './scores.js';
+import { addTruthFlags, alignColumns } from './scores.js';
 
 interface Flags extends Unchecked<CompareOptions> {
   json?: boolean;
@@ -53,13 +54,7 @@ function formatted({ columns, rows }: Comparison, json = false): string {
 async function compareMethods(input: string, { json, quiet, ...options }: Flags): Promise<void> {
   const { planComparison } = await import('../jobs/compare/plan.js');
   const { compare } = await import('../jobs/compare/compare.js');
-  // Each method opens the input again, and meets the same things.
-  const heard = new Set<string>();
-  const onWarning = (message: string): void => {
-    if (!heard.has(message)) warn(message);
-    heard.add(message);
-  };
-  const plan = await planComparison({ ...options, signal: stopSignal, onWarning });
+  const plan = await planComparison({ ...options, signal: stopSignal, onWarning: warnOnce });
 
   let display: ProgressDisplay | undefined;
   const comparison = await compare(input, plan, (label) => {

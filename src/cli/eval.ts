@@ -2,11 +2,12 @@ import type { Command } from 'commander';
 import { UsageError } from '../errors.js';
 import type { EvaluateOptions, Evaluation } from '../jobs/evaluate/options.js';
 import { RUNS_FOLDER, type Unchecked } from '../jobs/options.js';
+import { FIGURES } from '../jobs/truth/figures.js';
 import { EXIT, stopSignal } from './exit.js';
 import { addToolFlags } from './flags.js';
 import { oneLine, print, say, warn } from './messages.js';
 import { showProgress } from './progress.js';
-import { addTruthFlags, alignColumns, FIGURES } from './scores.js';
+import { addTruthFlags, alignColumns } from './scores.js';
 
 interface Flags extends Unchecked<EvaluateOptions> {
   json?: boolean;

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { UsageError } from '../errors.js';
 import { VERSION } from '../version.js';
+import { addBenchmarkCommand } from './benchmark.js';
 import { addCompareCommand } from './compare.js';
 import { addEvalCommand } from './eval.js';
 import { addEventsCommand } from './events.js';
@@ -24,6 +25,7 @@ addMeasureCommand(program);
 addReportCommand(program);
 addEvalCommand(program);
 addCompareCommand(program);
+addBenchmarkCommand(program);
 addRenderCommand(program);
 
 /** A shell's `*.mp4` may bring in a file whose name starts with a dash. */

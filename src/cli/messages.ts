@@ -30,6 +30,14 @@ export function warn(message: string): void {
   say(`warning: ${message}`);
 }
 
+const heard = new Set<string>();
+
+/** For a command that opens an input again for each method, and meets the same things. */
+export function warnOnce(message: string): void {
+  if (!heard.has(message)) warn(message);
+  heard.add(message);
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

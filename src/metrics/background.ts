@@ -20,6 +20,11 @@ export const SCORE_NAMES = ['age', 'peps', 'pceps', 'psnr', 'msssim'] as const;
 const ERROR_THRESHOLD = 20;
 const PSNR_OF_EQUAL_FRAMES = 99;
 
+/** In decibels, from the sum of the squared errors. */
+export function peakSignalToNoise(squared: number, pixels: number): number {
+  return squared === 0 ? PSNR_OF_EQUAL_FRAMES : 10 * Math.log10((255 ** 2 * pixels) / squared);
+}
+
 /** The scores of the Scene Background Initialization benchmark, for one frame. */
 export function scoreBackground(heap: Heap, estimate: GrayFrame, truth: GrayFrame): BackgroundScores {
   const { width, height } = estimate;
@@ -34,7 +39,7 @@ export function scoreBackground(heap: Heap, estimate: GrayFrame, truth: GrayFram
       age: absolute / pixels,
       peps: errors / pixels,
       pceps: clustered / pixels,
-      psnr: squared === 0 ? PSNR_OF_EQUAL_FRAMES : 10 * Math.log10((255 ** 2 * pixels) / squared),
+      psnr: peakSignalToNoise(squared, pixels),
       msssim: multiScaleSimilarity(heap, x, y, width, height),
     };
   });

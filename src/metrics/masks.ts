@@ -45,3 +45,10 @@ export function scoreMasks({ truePositives, falsePositives, falseNegatives, true
     pwc: wrong === 0 ? 0 : (100 * wrong) / (wrong + truePositives + trueNegatives),
   };
 }
+
+/** The rest of CDnet's seven measures. */
+export function errorRates(counts: MaskCounts): { specificity: number; fpr: number; fnr: number } {
+  const { truePositives, falsePositives, falseNegatives, trueNegatives } = counts;
+  const fpr = falsePositives / Math.max(1, falsePositives + trueNegatives);
+  return { specificity: 1 - fpr, fpr, fnr: falseNegatives / Math.max(1, falseNegatives + truePositives) };
+}

@@ -6,12 +6,11 @@ import { withCsv } from '../../media/formats/csv.js';
 import { SCORE_NAMES } from '../../metrics/background.js';
 import { MASK_SCORE_NAMES } from '../../metrics/masks.js';
 import { FIGURE_FILE, writeFigure } from './figure.js';
-import type { ComparisonPlan } from './plan.js';
+import { type ComparisonPlan, titleOf } from './plan.js';
 import { runTrial, type Trial } from './trial.js';
 import { explainWriteFailure } from '../runs/faults.js';
 import { runFolderOf, STANDARD_INPUT } from '../runs/naming.js';
 import type { Progress } from '../options.js';
-import type { Plan } from '../plan.js';
 import { replaceFile } from '../runs/replace-file.js';
 import { type Session, withSession } from '../session.js';
 
@@ -29,10 +28,6 @@ export interface Comparison {
 
 /** Told when each method starts, and gives what hears its progress. */
 type Watcher = (label: string) => (progress: Progress) => void;
-
-function titleOf({ settings: { method, transform, shape } }: Plan, maps: boolean): string {
-  return maps ? `${transform} ${shape}` : method;
-}
 
 function refusePipe(name: string): never {
   throw new UsageError(`${name} can be read only once, and compare reads it for each method; save it to a file first`);

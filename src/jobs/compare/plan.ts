@@ -43,19 +43,29 @@ function everyMap({ method, methods, transform, shape }: Unchecked<CompareOption
   return TRANSFORMS.flatMap((transform) => SHAPES.map((shape) => ({ method: chosen, transform, shape })));
 }
 
-function everyMethod({ method, methods }: Unchecked<CompareOptions>): { method: MethodName }[] {
+function everyMethod({ method, methods }: Unchecked<CompareOptions>, usual: string): { method: MethodName }[] {
   if (method !== undefined && methods !== undefined) throw new UsageError('give --methods or --method, not both');
-  const names = listed(methods ?? method ?? COMPARE_DEFAULTS.methods);
+  const names = listed(methods ?? method ?? usual);
   return names.map((name) => ({ method: choice(method ? '--method' : '--methods', name, METHOD_NAMES) }));
 }
 
-/** A setting such as `rank` goes to every method that has it. */
-export async function planComparison(options: Unchecked<CompareOptions>): Promise<ComparisonPlan> {
+/** A plan for each method or map. A setting such as `rank` goes to every method that has it. */
+export async function planVariants(
+  options: Unchecked<CompareOptions>,
+  usualMethods: string,
+): Promise<Pick<ComparisonPlan, 'entries' | 'maps'>> {
   const maps = onOrOff('--maps', options.maps);
-  const variants = maps ? everyMap(options) : everyMethod(options);
+  const variants = maps ? everyMap(options) : everyMethod(options, usualMethods);
+  return { entries: await Promise.all(variants.map((variant) => planSolve({ ...options, ...variant }))), maps };
+}
+
+export function titleOf({ settings: { method, transform, shape } }: Plan, maps: boolean): string {
+  return maps ? `${transform} ${shape}` : method;
+}
+
+export async function planComparison(options: Unchecked<CompareOptions>): Promise<ComparisonPlan> {
   return {
-    entries: await Promise.all(variants.map((variant) => planSolve({ ...options, ...variant }))),
-    maps,
+    ...(await planVariants(options, COMPARE_DEFAULTS.methods)),
     ...checkScoring(options),
     gtMasks: optional('--gt-masks', options.gtMasks, path),
     frames: optional('--frames', options.frames, checkFrames),

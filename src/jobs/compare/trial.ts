@@ -6,9 +6,8 @@ import type { MaskScores } from '../../metrics/masks.js';
 import type { SeparatedFrame } from '../../solver/method.js';
 import { FramePicker } from '../../outputs/figures/picker.js';
 import { snapshot, snapshotMask } from '../../outputs/figures/snapshot.js';
-import { type MaskScorer, openMaskScorer } from '../truth/mask-scorer.js';
 import type { Session } from '../session.js';
-import { type BackgroundScorer, openBackgroundScorer } from '../truth/background-scorer.js';
+import { type Scorers, withScorers } from '../truth/scorers.js';
 import type { ComparisonPlan } from './plan.js';
 
 const CHOSEN_FRAMES = 4;
@@ -27,11 +26,6 @@ export interface Trial {
   scores: Partial<BackgroundScores & MaskScores>;
   shots: Shot[];
   damaged: boolean;
-}
-
-interface Scorers {
-  backgrounds?: BackgroundScorer;
-  masks?: MaskScorer;
 }
 
 async function solve(session: Session, { backgrounds, masks }: Scorers, frames?: number[]): Promise<Trial | McurError> {
@@ -77,17 +71,6 @@ async function solve(session: Session, { backgrounds, masks }: Scorers, frames?:
  * Keeps the given frames, or else chooses some. A method's refusal is given back, since the others may still run.
  * A fault of the truth is thrown.
  */
-export async function runTrial(session: Session, plan: ComparisonPlan, frames?: number[]): Promise<Trial | McurError> {
-  const { context } = session;
-  const clip = { ...session.clip, reading: session.source };
-  const { gt } = session.plan.settings;
-  const scorers: Scorers = {};
-  try {
-    if (gt) scorers.backgrounds = await openBackgroundScorer(gt, clip, context, plan);
-    if (plan.gtMasks) scorers.masks = await openMaskScorer(plan.gtMasks, clip, context);
-    return await solve(session, scorers, frames);
-  } finally {
-    await scorers.backgrounds?.close();
-    await scorers.masks?.close();
-  }
+export function runTrial(session: Session, plan: ComparisonPlan, frames?: number[]): Promise<Trial | McurError> {
+  return withScorers(session, { ...plan, gt: session.plan.settings.gt }, (scorers) => solve(session, scorers, frames));
 }

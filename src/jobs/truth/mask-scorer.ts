@@ -19,6 +19,8 @@ const OUTSIDE = 85;
 
 export interface MaskScorer {
   readonly truth: TruthFrames;
+  /** The counts of all frames so far. */
+  readonly totals: MaskCounts;
   /** The last frame of the clip that counts. */
   readonly lastNumber: number;
   /** Undefined for a frame that does not count. Frame numbers must rise from call to call. */
@@ -45,12 +47,15 @@ function withinRegion(labels: GrayFrame, region?: GrayFrame): GrayFrame {
   return region ? { ...labels, data: labels.data.map((label, at) => (region.data[at] ? label : OUTSIDE)) } : labels;
 }
 
+/** The paths of temporalROI.txt and of ROI.bmp, where these labels have them. */
+export function labelGuides(gt: string): (string | undefined)[] {
+  const folders = [dirname(resolve(gt)), gt];
+  return [RANGE_FILE, REGION_FILE].map((name) => folders.map((folder) => join(folder, name)).find(existsSync));
+}
+
 /** `gt` holds CDnet labels. What lies outside temporalROI.txt or ROI.bmp, beside it or in it, does not count. */
 export async function openMaskScorer(gt: Footage, clip: ScoredClip, context: MediaContext): Promise<MaskScorer> {
-  const folders = typeof gt === 'string' ? [dirname(resolve(gt)), gt] : [];
-  const [rangeFile, regionFile] = [RANGE_FILE, REGION_FILE].map((name) =>
-    folders.map((folder) => join(folder, name)).find(existsSync),
-  );
+  const [rangeFile, regionFile] = typeof gt === 'string' ? labelGuides(gt) : [];
   const [first, last] = rangeFile ? await onFile('read', rangeFile, () => readTemporalRoi(rangeFile)) : [0, Infinity];
   let region = regionFile ? await readPainted(regionFile, context) : undefined;
   const truth = await TruthFrames.open(gt, clip, { gray: true }, context);
@@ -65,6 +70,7 @@ export async function openMaskScorer(gt: Footage, clip: ScoredClip, context: Med
   let [frames, unlabelled] = [0, 0];
   return {
     truth,
+    totals,
     lastNumber: last - truth.offset,
     async score(mask, frameNumber) {
       if (frameNumber + truth.offset < first || frameNumber + truth.offset > last) return undefined;

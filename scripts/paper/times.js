@@ -1,18 +1,9 @@
-import { statSync } from 'node:fs';
-import { join } from 'node:path';
 import { frameBytes } from '../../dist/frames/picture.js';
-import { evaluate, separate } from '../../dist/index.js';
+import { evaluate } from '../../dist/index.js';
 import { planSolve } from '../../dist/jobs/plan.js';
 import { withSession } from '../../dist/jobs/session.js';
-import { SHAPES } from '../../dist/tensor/transforms.js';
 import { printTable } from '../bench/table.js';
-import { PUBLISHED } from './published.js';
 
-const SCORES = [
-  ['age', 'AGE', 2],
-  ['peps', 'pEPs', 4],
-  ['psnr', 'PSNR', 1],
-];
 const TIMED = {
   median: { method: 'median' },
   sssvd: { method: 'sssvd' },
@@ -21,36 +12,6 @@ const TIMED = {
   rcur: { method: 'rcur' },
   bm: { method: 'bm' },
 };
-
-const percent = (share) => `${(100 * share).toFixed(1)}%`;
-
-/** One fit, scored both ways from its model. */
-async function scoreMap({ name, input, gt }, transform, shape, folder) {
-  const options = { method: 'mcur-paper', transform, shape, gray: true, emit: 'model' };
-  const { out, frames, width, height } = await separate(input, { ...options, out: join(folder, name) });
-  return {
-    plain: await evaluate(out, { gt, csv: false }),
-    stretched: await evaluate(out, { gt, csv: false, stretch: true }),
-    share: statSync(join(out, 'model.npz')).size / (frames * width * height),
-  };
-}
-
-/** The paper's table: the twelve maps on each clip, with the size of each model. */
-export async function mapsTable(clips, { out }) {
-  for (const clip of clips) {
-    const rows = [];
-    for (const [transform, published] of Object.entries(PUBLISHED[clip.name])) {
-      for (const [index, shape] of SHAPES.entries()) {
-        const { plain, stretched, share } = await scoreMap(clip, transform, shape, out);
-        const cells = SCORES.map(([score, , decimals]) =>
-          [plain[score], stretched[score], published[score][index]].map((value) => value.toFixed(decimals)).join(' / '),
-        );
-        rows.push([`${transform} ${shape}`, ...cells, percent(share)]);
-      }
-    }
-    printTable(`${clip.name}: plain / stretched / paper`, ['Map', ...SCORES.map(([, label]) => label), 'Model'], rows);
-  }
-}
 
 async function readGrayFrames(input) {
   return withSession(input, await planSolve({ gray: true }), async ({ source, context }) => {
