@@ -153,6 +153,20 @@ def swarm(crop: Crop) -> None:
     crop.label[covers[SEEN] > 0] = OBJECT
 
 
+def wire(crop: Crop) -> None:
+    """A worm, a pole or a cable. Unlike rain, a bright one is still near in the other frames."""
+    level, width = choice([uniform(0, 50), uniform(0, 50), uniform(200, 255)]), choice([1, 1, 2, 3])
+    turns = choice([0, np.pi / 2, uniform(0, np.pi), uniform(0, np.pi)]) + choice([0, 0.3]) * np.cumsum(noise(1, 6))
+    points = np.cumsum(spread(3, 16) * np.column_stack([np.cos(turns), np.sin(turns)]), axis=0) + (uniform(10, 90), uniform(10, 90))
+    step = np.array([normal(), normal()]) * spread(0.3, 4 if level > 100 else 15)
+    covers = [cv2.polylines(np.zeros((CROP, CROP), np.uint8), [np.int32(points + way * step)], False, 1, width) > 0 for way in (0, -1, 1)]
+    if not covers[0].any() or abs(crop.lumas[SEEN][covers[0]] - level).mean() < 30:
+        return
+    for plane, cover in zip(FRAMES, covers):
+        crop.lumas[plane][cover] = level
+    crop.label[covers[0]] = OBJECT
+
+
 def shade(crop: Crop) -> None:
     """A sharp shadow of something out of view. Only the ground's texture tells it from a dark object."""
     sprite, (across, down) = choice(made_up_sprites()), (normal(5), normal(3))
@@ -235,7 +249,7 @@ def add_noise(crop: Crop) -> None:
 
 
 # In this order, each with the share of crops that get it.
-CHANGES = {shade: 0.2, rest: 0.1, ripple: 0.12, miss_light: 0.2, defocus: 0.05, shake: 0.12, retone: 0.4, lose_colour: 0.3, add_noise: 0.12, swarm: 0.15}
+CHANGES = {shade: 0.2, wire: 0.12, rest: 0.1, ripple: 0.12, miss_light: 0.2, defocus: 0.05, shake: 0.12, retone: 0.4, lose_colour: 0.3, add_noise: 0.12, swarm: 0.15}
 
 
 def augmented(source: Source, donors: list[list[Source]], pasting: float) -> Crop:
