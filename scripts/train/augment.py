@@ -155,8 +155,8 @@ def swarm(crop: Crop) -> None:
 
 def wire(crop: Crop) -> None:
     """A worm, a pole or a cable. Unlike rain, a bright one is still near in the other frames."""
-    level, width = choice([uniform(0, 50), uniform(0, 50), uniform(200, 255)]), choice([1, 1, 2, 3])
-    turns = choice([0, np.pi / 2, uniform(0, np.pi), uniform(0, np.pi)]) + choice([0, 0.3]) * np.cumsum(noise(1, 6))
+    level, width = choice([uniform(0, 50), uniform(0, 50), uniform(200, 255)]), choice([1, 1, 2, 3, 5])
+    turns = choice([0, 0, np.pi / 2, uniform(0, np.pi), uniform(0, np.pi)]) + choice([0, 0.3]) * np.cumsum(noise(1, 6))
     points = np.cumsum(spread(3, 16) * np.column_stack([np.cos(turns), np.sin(turns)]), axis=0) + (uniform(10, 90), uniform(10, 90))
     step = np.array([normal(), normal()]) * spread(0.3, 4 if level > 100 else 15)
     covers = [cv2.polylines(np.zeros((CROP, CROP), np.uint8), [np.int32(points + way * step)], False, 1, width) > 0 for way in (0, -1, 1)]
@@ -167,6 +167,21 @@ def wire(crop: Crop) -> None:
     crop.label[covers[0]] = OBJECT
 
 
+def slab(crop: Crop) -> None:
+    """Something sharp and of one shade, which hides the ground as no shadow does."""
+    under, pace = crop.lumas[EXPECTED].mean(), choice([0, 1, 4, 12])
+    level = choice([under * uniform(0.05, 0.6), under * uniform(0.05, 0.6), min(255, under + uniform(40, 150))])
+    box, step = ((uniform(0, CROP), uniform(0, CROP)), (spread(8, 150), spread(6, 60)), choice([0, 90, uniform(0, 180)])), (normal(pace), normal(pace))
+    draw = choice([lambda cover: cv2.ellipse(cover, box, 1, -1), lambda cover: cv2.fillConvexPoly(cover, np.int32(cv2.boxPoints(box)), 1)])
+    cover = blurred(draw(np.zeros((CROP, CROP), np.float32)), choice([0, 0.6]))
+    if (cover * (abs(crop.lumas[EXPECTED] - level) - 20)).sum() <= 0:
+        return
+    for plane, way in zip(FRAMES, (0, -1, 1)):
+        crop.lumas[plane] += shifted(cover, way * step[0], way * step[1]) * (level + uniform(0, 0.3) * crop.frame_noise * noise(CROP, CROP) - crop.lumas[plane])
+    crop.halves[:2] *= 1 - halved(cover)
+    crop.label[cover > 0.45] = OBJECT
+
+
 def shade(crop: Crop) -> None:
     """A sharp shadow of something out of view. Only the ground's texture tells it from a dark object."""
     sprite, (across, down) = choice(made_up_sprites()), (normal(5), normal(3))
@@ -174,9 +189,9 @@ def shade(crop: Crop) -> None:
     matrix = np.column_stack([stretch, [uniform(-20, 70), uniform(-20, 70)]])
     cover = blurred(cv2.warpAffine(np.ascontiguousarray(sprite[..., 3]), matrix, (CROP, CROP)), spread(0.6, 2.5)) * (crop.label != OBJECT)
     texture = abs(crop.lumas[EXPECTED] - cv2.blur(crop.lumas[EXPECTED], (5, 5)))
-    if (halved(cover) * (5 * halved(texture) - crop.halves[4] - 3)).sum() <= 0:
+    if (halved(cover) * (5 * halved(texture) - crop.halves[4] - 10)).sum() <= 0:
         return
-    gains = 1 - uniform(0.2, 0.75) * cover
+    gains = 1 - uniform(0.2, 0.65) * cover
     crop.lumas[SEEN] *= gains
     crop.halves[:2] *= halved(gains)
     for plane, way in zip(NEIGHBOURS, (-1, 1)):
@@ -249,7 +264,7 @@ def add_noise(crop: Crop) -> None:
 
 
 # In this order, each with the share of crops that get it.
-CHANGES = {shade: 0.2, wire: 0.12, rest: 0.1, ripple: 0.12, miss_light: 0.2, defocus: 0.05, shake: 0.12, retone: 0.4, lose_colour: 0.3, add_noise: 0.12, swarm: 0.15}
+CHANGES = {shade: 0.08, wire: 0.12, slab: 0.12, rest: 0.1, ripple: 0.12, miss_light: 0.2, defocus: 0.05, shake: 0.12, retone: 0.4, lose_colour: 0.3, add_noise: 0.12, swarm: 0.15}
 
 
 def augmented(source: Source, donors: list[list[Source]], pasting: float) -> Crop:
