@@ -149,7 +149,7 @@ describe('the mask', () => {
     const scene = film({ actors: [] });
     const road = Math.round(mean([...scene.plate.subarray(3 * 130 * scene.width, 3 * 131 * scene.width)]));
     const things = {
-      wire: (x, y, index) => x === 40 + 4 * index && y > 120 && y < 170 && [15, 15, 15],
+      wire: (x, y, index) => (x - 4 * index) >> 1 === 20 && y > 120 && y < 170 && [15, 15, 15],
       speck: (x, y, index) => (x - 3 * index) >> 2 === 5 && y >> 2 === 44 && [250, 250, 240],
       tint: (x, y, index) => Math.hypot(x - 300 + 4 * index, y - 130) < 10 && [road + 30, road - 11, road - 20],
     };
