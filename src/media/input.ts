@@ -20,7 +20,7 @@ import type { RawSource } from './sources/raw-source.js';
 import { inheritedDescriptor, openStream } from './sources/stream-source.js';
 import { openTiff } from './sources/tiff-source.js';
 import { openAnimatedWebp } from './sources/webp-source.js';
-import { VideoInput } from './video-input.js';
+import { type Gaps, VideoInput } from './video-input.js';
 
 export type { MediaContext } from './context.js';
 export { DecodedCopy } from './ffmpeg/decoded-copy.js';
@@ -139,12 +139,12 @@ async function openMask(path: string, input: RawSource, context: MediaContext): 
   return MissingMask.open(path, source, input.format, context);
 }
 
-/** The source with its unknown pixels marked. `gaps` says whether it can have any, and if they can differ by frame. */
+/** The source with its unknown pixels marked. `gaps` is undefined if it can have none. */
 async function openMarked(
   { open }: Opener,
   selection: Selection,
   context: MediaContext,
-): Promise<{ source: RawSource; gaps?: 'fixed' | 'changing' }> {
+): Promise<{ source: RawSource; gaps?: Gaps }> {
   const { allowsMissing, missing } = selection;
   // A mask is matched by counting frames, so none may be passed over unseen.
   const source = await open(missing ? { ...selection, spacing: undefined } : selection);
@@ -180,7 +180,7 @@ async function openFrom(
       measureRanges((await openMarked(opener, whole, context)).source, context);
     const ranges =
       isOpenQuestion && rereadable ? await remembered(context, ['ranges', key, whole], measure) : undefined;
-    const facts = { name, rereadable, ranges, mayLackPixels: gaps !== undefined };
+    const facts = { name, rereadable, ranges, gaps };
     // Every pass looks ahead over what the first was to read, so that it matters not which needs to first.
     const { start, end } = await remembered(context, ['span', key, whole], async () => selection);
     const lookAhead = async (): Promise<Uint8Array> => {

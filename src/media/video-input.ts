@@ -13,6 +13,7 @@ import type { MediaContext } from './context.js';
 import { fileError, FormatError, MAX_SIDE } from './faults.js';
 import { LevelKeeper } from './level-keeper.js';
 import type { Levels } from './levels.js';
+import { FixedGaps } from './missing/fixed-gaps.js';
 import { StandIns } from './missing/stand-ins.js';
 import { DEFAULT_FPS, hasReached, type Selection, selectedCount } from './selection.js';
 import type { Part, RawFrame, RawSource } from './sources/raw-source.js';
@@ -20,13 +21,16 @@ import type { Part, RawFrame, RawSource } from './sources/raw-source.js';
 /** Files are read without waiting, but pipes and signals get a turn this often. */
 const TURN_MILLISECONDS = 5;
 
+/** Whether the same pixels are unknown in every frame. */
+export type Gaps = 'fixed' | 'changing';
+
 interface InputFacts {
   /** What messages call the input. */
   name: string;
   rereadable: boolean;
   /** What its deep samples were measured to be. Without that, the first frame decides their levels. */
   ranges?: SampleRanges;
-  mayLackPixels?: boolean;
+  gaps?: Gaps;
   /** Gives the scene over the whole input, for the stand-ins of unknown pixels. */
   usual?: () => Promise<Uint8Array>;
 }
@@ -94,7 +98,7 @@ export class VideoInput implements FrameSource {
   private readonly keeper: LevelKeeper;
   /** The first frame, if it has been loaded before its turn. */
   private held?: RawFrame;
-  private standIns?: StandIns;
+  private standIns?: Pick<StandIns, 'fill'>;
   private firstIndex?: number;
   private lastIndex = -1;
   private given = 0;
@@ -132,7 +136,7 @@ export class VideoInput implements FrameSource {
     }
     this.channel = selection.channel;
     this.axes = source.axes;
-    this.mayLackPixels = facts.mayLackPixels;
+    this.mayLackPixels = facts.gaps !== undefined;
     this.parts = source.parts;
     this.keeper = new LevelKeeper(facts.name, source.format, selection, facts.ranges, context);
   }
@@ -233,7 +237,10 @@ export class VideoInput implements FrameSource {
     convertRawFrame(format, raw.byteOffset, layout, target, heap, levels);
     if (frame.missing || this.standIns) {
       const unscaled = { ...this.sourceSize, layout };
-      this.standIns ??= new StandIns(unscaled, await this.facts.usual?.());
+      this.standIns ??=
+        this.facts.gaps === 'fixed'
+          ? new FixedGaps(unscaled, frame.missing!)
+          : new StandIns(unscaled, await this.facts.usual?.());
       this.standIns.fill(heap.u8(target, frameBytes(unscaled)), frame.missing);
     }
     this.resize?.run(target, into.byteOffset);

@@ -1,8 +1,10 @@
 // Keeps unknown pixels out of the foreground, whatever the method.
-import { forEachMissing, isMissing, type MissingPixels } from '../frames/missing.js';
+import { countMissing, forEachMissing, isMissing, type MissingPixels } from '../frames/missing.js';
+import type { Size } from '../frames/resize.js';
 import type { FrameStamp } from '../frames/source.js';
 import type { Blob, Blobs } from '../solver/blobs.js';
 import type { SeparatedFrame } from '../solver/method.js';
+import type { Frame } from '../solver/stage.js';
 
 /** The blobs with the area and the box of their known pixels. One that has none is gone. */
 export function knownParts({ blobs, runs }: Blobs, missing: MissingPixels, width: number): Blobs {
@@ -32,9 +34,14 @@ export function knownParts({ blobs, runs }: Blobs, missing: MissingPixels, width
 /** Remembers each frame's unknown pixels until its results come. */
 export class MissingLedger {
   private readonly byFrame = new WeakMap<FrameStamp, MissingPixels>();
+  /** Whether any frame has had a known pixel. */
+  hasKnown = false;
 
-  add(stamp: FrameStamp, missing: MissingPixels): void {
-    this.byFrame.set(stamp, missing);
+  constructor(private readonly size: Size) {}
+
+  add({ stamp, missing }: Frame): void {
+    if (missing) this.byFrame.set(stamp, missing);
+    this.hasKnown ||= !missing || countMissing(missing) < this.size.width * this.size.height;
   }
 
   /** The results without those pixels. A mask is changed in place. */

@@ -39,7 +39,7 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
   const wanted = analysis ? { ...job.wanted, mask: true } : job.wanted;
   const separator = method.start({ ...job, wanted, format, fps, expectedFrames, sample: reopen && sample });
   const objects = analysis && new ObjectStage(analysis, { ...job, format, fps });
-  const ledger = source.mayLackPixels ? new MissingLedger() : undefined;
+  const ledger = source.mayLackPixels ? new MissingLedger(format) : undefined;
   const settle = immediate<SeparatedFrame, SeparatedFrame>(async function* (results) {
     for (const result of results) splitter?.keep(result);
     yield results.map((result) => ledger?.clear(result) ?? result);
@@ -50,7 +50,7 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
   const samples = reopen && new SampleReader(reopen, pool, expectedFrames);
   const input: ReadAhead = new ReadAhead(async (index) => {
     const frame = await pool.read(source, index);
-    if (frame?.missing) ledger?.add(frame.stamp, frame.missing);
+    if (frame) ledger?.add(frame);
     if (frame && !input.ended) separator.inspect?.(frame);
     return frame;
   }, separator.readAhead);
@@ -80,6 +80,7 @@ export async function runPipeline(method: Method, run: Run): Promise<Summary> {
       inFlight.push(...frames);
       await deliver(stages.push(frames));
     }
+    if (ledger?.hasKnown === false) throw new McurError('every pixel of the input is NaN or marked by --missing');
     await deliver(stages.flush());
     for (const event of objects?.finish() ?? []) await onEvent?.(event);
     return await separator.finish();

@@ -5,11 +5,15 @@ import { describe, expect, test } from 'vitest';
 import { separate, separateStream } from '../../dist/index.js';
 import { knownParts } from '../../dist/pipeline/missing.js';
 import { METHOD_NAMES } from '../../dist/solver/methods.js';
-import { grayFrame, HEIGHT, PIXELS, PLATE, range, scratch, trueMask, WIDTH } from '../cli/harness.js';
+import { HEIGHT, PIXELS, PLATE, range, scratch, WIDTH } from '../cli/harness.js';
 import { npyBytes } from '../media/helpers.js';
 import { CLIPS, filmClip, writeClip } from '../solver/mcur/stored-clips.js';
 
 const COUNT = 30;
+/** A square that crosses the scene. */
+const trueMask = (index) =>
+  PLATE.map((_, at) => (Math.abs((at % WIDTH) - 2 * index - 3) < 5 && Math.abs(at / WIDTH - 20) < 6 ? 255 : 0));
+const grayFrame = (index) => trueMask(index).map((set, at) => (set ? 235 : PLATE[at]));
 const BYTES = Buffer.concat(range(COUNT).map(grayFrame));
 const TRUE_MASKS = Buffer.concat(range(COUNT).map(trueMask));
 const DESCRIPTIONS = { Uint8Array: '|u1', Uint16Array: '<u2', Float32Array: '<f4' };
@@ -92,7 +96,7 @@ describe('missing pixels', () => {
     const { L, S, mask } = await solve(save(floats), { method });
     expect(mean(L.map((low, at) => low - PLATE[at % PIXELS]))).toBeLessThan(1);
     expect(largest(marks.map((mark, at) => mark && (mask[at] !== 0 || S[at] !== 0)))).toBe(0);
-    expect(mean(mask.map((set, at) => !marks[at] && set !== TRUE_MASKS[at]))).toBeLessThan(0.02);
+    expect(mean(mask.map((set, at) => !marks[at] && set !== TRUE_MASKS[at]))).toBeLessThan(0.005);
   });
 
   test.each(['mcur', 'mcur-paper', 'sssvd'])(
@@ -134,10 +138,11 @@ describe('missing pixels', () => {
     expect(largest(mask)).toBe(255);
   });
 
-  test('a mask that is too short or too small is refused, and one that is inverted is told', async () => {
+  test('a mask that is too short, too small or full is refused, and one that is inverted is told', async () => {
     const run = (missing) => separate(save(Uint8Array.from(BYTES)), { missing, emit: 'plate', out: scratch() });
     await expect(run(save(marks.slice(0, 5 * PIXELS), [5, HEIGHT, WIDTH]))).rejects.toThrow(/has no frame 5/);
     await expect(run(save(marks.slice(0, 99), [9, 11]))).rejects.toThrow(/is 11x9, but the video is 64x48/);
+    await expect(run(save(new Uint8Array(PIXELS).fill(1), [HEIGHT, WIDTH]))).rejects.toThrow(/every pixel of/);
     const { warnings } = await run(save(Uint8Array.from(BYTES, (_, at) => !isScattered(at))));
     expect(warnings).toContainEqual(expect.stringMatching(/--missing makes 70% /));
   });

@@ -16,12 +16,12 @@ const PROBES = 4096;
 const OUTLYING = { deviations: 4, levels: 4 };
 
 /** Sample i of a channel is byte `start + i · step` of the frame. */
-interface Channel extends Size {
+export interface Channel extends Size {
   start: number;
   step: number;
 }
 
-function channelsOf(format: FrameFormat): Channel[] {
+export function channelsOf(format: FrameFormat): Channel[] {
   const { width, height, layout } = format;
   if (layout === 'rgb') return [1, 0, 2].map((start) => ({ width, height, start, step: 3 }));
   const chroma = chromaSize(format);
