@@ -19,6 +19,7 @@ const HELP_AFTER = `
 Examples:
   mcur events garden.mp4
   mcur events /media/CARD --report
+  mcur events week/*.mp4 --quick --skip-done
   mcur events night/*.mp4 --join --clips --pad 3s -o last-night
   mcur events drive.mp4 --roi 0,200,640,160 --min-area 400 --min-event 1s
   ffmpeg -i cam.mkv -f yuv4mpegpipe - | mcur events - --live --stdout events
@@ -74,7 +75,8 @@ export function addEventsCommand(program: Command): void {
     .description('List when something moved in each input, and write events.csv and activity.png.')
     .optionsGroup(FIRST_GROUPS[0])
     .option('--report', 'then make a page to review them: report/index.html, with the runs')
-    .option('--clips', 'cut each event from the input, with its sound, into clips/');
+    .option('--clips', 'cut each event from the input, with its sound, into clips/')
+    .option('--quick', 'decode only where key frames or packet sizes show something; brief visits may be missed');
   addRunFlags(addOutputFlags(command, 'further outputs, comma-separated, such as thumbnails,reel,objects'))
     .addHelpText('after', HELP_AFTER)
     .action(scan);

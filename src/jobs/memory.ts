@@ -23,7 +23,7 @@ const ENCODED = ['mp4', 'mkv', 'webm', 'mov'];
 
 const LIMIT_PER_THREAD = 128 * MEBIBYTE;
 /** Beyond this, decoding and encoding set the pace. */
-const MAX_USEFUL_THREADS = 16;
+export const MAX_USEFUL_THREADS = 16;
 const MIN_SHARE = 16 * MEBIBYTE;
 /** Of a limit's excess over this, the method gets half, so that a higher limit also makes room for more outputs. */
 const SHARED_FROM = 1024 * MEBIBYTE;

@@ -124,6 +124,8 @@ export interface SeparateOptions extends SolveOptions {
   emit?: string | string[];
   /** The list of inputs is one recording, which is named after the first. */
   join?: boolean;
+  /** Leave quiet stretches of a video undecoded. `emit` must then name only outputs about events. */
+  quick?: boolean;
   /** Do nothing if the folder holds a finished run of this input with these settings. */
   skipDone?: boolean;
   /** Overwrite files that no earlier run of this input wrote. */

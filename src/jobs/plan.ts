@@ -2,10 +2,11 @@ import { availableParallelism } from 'node:os';
 import { UsageError } from '../errors.js';
 import { MAX_SIDE } from '../media/faults.js';
 import { readMatrix } from '../media/formats/npy.js';
+import type { Excerpt } from '../media/frame-index.js';
 import type { DenseMatrix, Shape } from '../solver/band.js';
 import { METHOD_NAMES, type MethodRow, METHODS } from '../solver/methods.js';
 import { SHAPES, TRANSFORMS } from '../tensor/transforms.js';
-import { type MemoryLimit, threadsWithin } from './memory.js';
+import { MAX_USEFUL_THREADS, type MemoryLimit, threadsWithin } from './memory.js';
 import { DEFAULTS, type SeparateOptions, type SolveOptions, type Unchecked } from './options.js';
 import type { Settings } from './runs/record.js';
 import { checkMeasures, checkTracking } from './tracking-options.js';
@@ -28,6 +29,8 @@ export interface Plan extends Pick<SolveOptions, 'signal' | 'onProgress' | 'onWa
   unused: string[];
   /** Ends the input where it is, so that the run finishes as it would at the input's end. */
   stop?: AbortSignal;
+  /** The part of one input that a quick scan reads. It lies between the settings' start and end. */
+  excerpt?: Excerpt;
 }
 
 export const SOLVE_OPTIONS = Object.keys({
@@ -181,10 +184,11 @@ export async function planSolve(given: Unchecked<SolveOptions>): Promise<Plan> {
     hard: options.maxMemory !== undefined,
   };
   const threads = values.optional('--threads', options.threads, count(1, MAX_THREADS));
+  const wantedThreads = threads ?? Math.min(availableParallelism(), MAX_USEFUL_THREADS);
   return {
     settings,
     matrix,
-    threads: threads && !memory.hard ? threads : threadsWithin(memory, threads ?? availableParallelism()),
+    threads: memory.hard ? threadsWithin(memory, wantedThreads) : wantedThreads,
     memory,
     ffmpeg: values.optional('--ffmpeg', options.ffmpeg, values.path),
     // A seed changes nothing where nothing is random, so scripts may pass it to every method.

@@ -1,6 +1,8 @@
 import { countMissing } from '../frames/missing.js';
 import type { FrameSource } from '../frames/source.js';
 import { DecodedCopy, openFrames, openInput, type Position, type Selection, type VideoInput } from '../media/input.js';
+import type { Excerpt } from '../media/frame-index.js';
+import { excerptFrom, keysIn } from '../media/sources/excerpt.js';
 import type { Pictures } from '../media/sources/memory-source.js';
 import { type Run, runPipeline } from '../pipeline/run.js';
 import { Splitter } from '../pipeline/split.js';
@@ -20,6 +22,8 @@ import type { ScoredClip } from './truth/truth-frames.js';
 
 /** A mask that leaves out more is probably one of the known pixels. */
 const MOST_MISSING = 0.55;
+/** A quick scan learns the empty scene from key frames, where this many lie ahead. */
+const FEWEST_KEY_SAMPLES = 12;
 
 export interface SolveRequest extends Pick<Run, 'wanted' | 'onFrame' | 'onEvent' | 'saveArray' | 'savePlate'> {
   /** Whether objects and events are wanted. */
@@ -106,7 +110,8 @@ export class Session {
     const summary = await runPipeline(this.method, {
       ...request,
       source: this.counted(source),
-      reopen: source.rereadable ? (first, stride) => this.reopen(first, stride) : undefined,
+      // Key frames are few enough to be held, which spares decoding them twice.
+      reopen: source.rereadable && !plan.excerpt?.keysOnly ? (first, stride) => this.reopen(first, stride) : undefined,
       settings,
       analysis: isTracked ? await tracking.analysis(settings.roi, reports) : undefined,
       splitter,
@@ -150,12 +155,23 @@ export class Session {
   }
 
   private async openSource(stride = 1, start = this.plan.settings.start): Promise<VideoInput> {
-    const { settings } = this.plan;
+    const { settings, excerpt } = this.plan;
     const spacing = stride > 1 && this.source.isLong ? (stride - 0.5) / this.source.fps : undefined;
     const selection = { ...settings, start, step: settings.step * stride, spacing, copy: this.copy };
-    const source = await this.openSelection(selection);
+    const source = await this.openSelection(excerpt ? { ...selection, ...this.excerptFor(excerpt, start) } : selection);
     this.opened.add(source);
     return source;
+  }
+
+  /** The main pass reads the whole excerpt. Samples are key frames, since those show the quiet stretches too. */
+  private excerptFor(excerpt: Excerpt, start?: Position): Selection {
+    const bounds = { start: undefined, end: undefined };
+    if (!this.source) return { ...bounds, excerpt };
+    const rest = start && 'seconds' in start ? excerptFrom(excerpt, start.seconds) : excerpt;
+    const keys: Excerpt = { ...rest, stretches: [[rest.stretches[0][0], rest.stretches.at(-1)![1]]], keysOnly: true };
+    return keysIn(keys).length >= FEWEST_KEY_SAMPLES
+      ? { ...bounds, excerpt: keys, step: 1 }
+      : { ...bounds, excerpt: rest };
   }
 
   private openSelection(given: Selection): Promise<VideoInput> {

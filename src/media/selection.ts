@@ -1,6 +1,7 @@
 import type { Range } from '../frames/raw.js';
 import type { Size } from '../frames/resize.js';
 import type { DecodedCopy } from './ffmpeg/decoded-copy.js';
+import type { Excerpt } from './frame-index.js';
 import type { Levels } from './levels.js';
 
 /** A frame's place in the input, counted from 0, or a time from the first frame. */
@@ -11,6 +12,8 @@ export interface Selection {
   start?: Position;
   /** Excluded. */
   end?: Position;
+  /** For a video file, in place of `start` and `end`: the only frames that are decoded. */
+  excerpt?: Excerpt;
   step?: number;
   /** The seconds that `step` comes to. When set, any frames about that far apart will do, which spares decoding. */
   spacing?: number;

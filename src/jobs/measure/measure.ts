@@ -27,6 +27,7 @@ import {
   requireLines,
   type TrackingSettings,
 } from '../tracking-options.js';
+import { allowsQuick } from '../quick/check.js';
 import { onOrOff, optional, path, refuse } from '../values.js';
 import { OBJECTS_FILE, openListedTracks } from './listed-tracks.js';
 import type { MeasureOptions } from './options.js';
@@ -81,6 +82,11 @@ function outputsFor(
   const wantsEvents = 'minEvent' in given || 'eventGap' in given;
   const usual = ['summary.csv', settings.line && 'crossings.csv', wantsEvents && 'events.csv'];
   const asked = outputs?.map(({ file }) => file) ?? usual.filter((file) => typeof file === 'string');
+  const needsAll = settings.quick && asked.find((file) => !allowsQuick(outputOfFile(file)!.name));
+  if (needsAll)
+    throw new UsageError(
+      `${needsAll} needs every frame, and ${record.out} was scanned with --quick; scan it again without, or use --emit events`,
+    );
   const changesDetails = settings.details !== record.settings.details;
   const following = isListed
     ? wantsEvents

@@ -61,12 +61,14 @@ function summaryOf(run: Run): ReportScan['summary'] {
 
 function scanOf(run: Run, pixelAspect: number): ReportScan {
   const { record, folder } = run;
-  const { fps, frames, settings, sourceSize, firstFileNumber = 0, events = [] } = record;
+  const { fps, frameNumbers, settings, sourceSize, firstFileNumber = 0, events = [] } = record;
   const timeOf = (number: number): number => (number - firstFileNumber) / (fps * settings.step);
   // The rate is only a mean, so the events' own times may lie a little beyond.
-  const begins = Math.min(timeOf(record.frameNumbers[0][0]), events[0]?.start ?? Infinity);
+  const begins = Math.min(timeOf(frameNumbers[0][0]), events[0]?.start ?? Infinity);
+  const [first, count, step] = frameNumbers.at(-1)!;
+  const ends = settings.quick ? timeOf(first + (count - 1) * step) + 1 / fps : begins + record.frames / fps;
   return {
-    span: [begins, Math.max(begins + frames / fps, events.at(-1)?.end ?? 0)],
+    span: [begins, Math.max(ends, events.at(-1)?.end ?? 0)],
     unreliable: doubtsOf(record).map(({ first, last }): Span => [timeOf(first), timeOf(last) + 1 / fps]),
     ...sourceSize,
     aspect: (pixelAspect * sourceSize.width) / sourceSize.height,

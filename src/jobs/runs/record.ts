@@ -25,6 +25,8 @@ export interface Settings {
   /** Left out for `auto`. Like every later setting, it is absent at its default, so older runs still match. */
   camera?: 'fixed' | 'moving';
   live?: true;
+  /** `frameNumbers` then lists the frames that were not left out. */
+  quick?: true;
   gt?: string;
   start?: Position;
   end?: Position;

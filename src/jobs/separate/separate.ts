@@ -14,6 +14,8 @@ import { runFolderOf } from '../runs/naming.js';
 import { DEFAULTS, type SeparateOptions, type Unchecked } from '../options.js';
 import { neededBy, Outputs } from './outputs.js';
 import { type Plan, planSolve, refuseUnknown, SOLVE_OPTIONS } from '../plan.js';
+import { checkQuick } from '../quick/check.js';
+import { bordersOnGap } from '../quick/stretches.js';
 import { RECORD_FORMAT, type RunRecord } from '../runs/record.js';
 import { RunFolder } from '../runs/run-folder.js';
 import { type Session, withSession } from '../session.js';
@@ -36,7 +38,7 @@ export interface FilePlan extends Plan {
 }
 
 export async function planFiles(options: Unchecked<SeparateOptions>, stream?: StreamName): Promise<FilePlan> {
-  refuseUnknown(options, [...SOLVE_OPTIONS, 'out', 'emit', 'join', 'skipDone', 'force']);
+  refuseUnknown(options, [...SOLVE_OPTIONS, 'out', 'emit', 'join', 'quick', 'skipDone', 'force']);
   const plan = await planSolve(options);
   const writesFiles = !stream || options.out !== undefined || options.emit !== undefined;
   const filePlan = {
@@ -53,6 +55,10 @@ export async function planFiles(options: Unchecked<SeparateOptions>, stream?: St
     filePlan.outputs.map(({ file }) => file),
     plan.settings,
   );
+  if (onOrOff('--quick', options.quick)) {
+    checkQuick(plan.settings, [...filePlan.outputs.map(({ name }) => name), ...(stream ? [stream] : [])]);
+    filePlan.settings = { ...plan.settings, quick: true };
+  }
   // A wrong path is said once and at once, even for an input that needs no ffmpeg.
   if (plan.ffmpeg !== undefined) findFfmpeg(plan.ffmpeg);
   return filePlan;
@@ -94,6 +100,11 @@ async function writeOutputs(session: Session, plan: FilePlan, folder?: RunFolder
       },
       onEvent(event) {
         events?.push(event);
+        const { excerpt } = session.plan;
+        if (excerpt && bordersOnGap(event, excerpt.stretches, plan.settings.step))
+          session.context.warn(
+            `${session.name}: event ${event.event} borders on frames that --quick left out, and may be longer`,
+          );
         return outputs.writeEvent(event);
       },
     });
@@ -139,9 +150,11 @@ function idleFlags({ settings, outputs, stream, onEvent, hasRegionsFile }: FileP
   ].flat();
 }
 
-function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFolder): Promise<RunRecord> {
+async function run(identity: RunIdentity, out: string, plan: FilePlan, folder?: RunFolder): Promise<RunRecord> {
   const began = performance.now();
-  return withSession(identity.input, plan, async (session) => {
+  const quick = plan.settings.quick && (await (await import('../quick/survey.js')).planQuick(identity.input, plan));
+  return withSession(identity.input, { ...plan, excerpt: quick?.excerpt }, async (session) => {
+    if (quick?.notice) session.context.warn(quick.notice);
     for (const flag of plan.unused) session.context.warn(`${flag} has no effect on the method ${plan.settings.method}`);
     for (const notice of idleFlags(plan)) session.context.warn(notice);
     const { outputs, failures, ampleMemory, scores, ...findings } = await writeOutputs(session, plan, folder);

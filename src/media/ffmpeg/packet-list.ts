@@ -8,6 +8,7 @@ export interface Packet {
   /** NaN where it is not known. */
   decoded: number;
   isKey: boolean;
+  bytes: number;
 }
 
 /** What ffmpeg prints for a time that is not known is far below this. */
@@ -42,10 +43,10 @@ export async function listPackets(
           continue;
         }
         // The stream, the two times, the duration, the size, a checksum, and the flags unless they are a key frame's.
-        const [, dts, pts, , , , flags = ''] = line.split(',');
+        const [, dts, pts, , size, , flags = ''] = line.split(',');
         const isKey = !flags.startsWith(' F=') || (Number(flags.slice(3)) & KEY_FLAG) !== 0;
         const shown = tick * (+pts > EARLIEST_TICK ? +pts : +dts);
-        if (!take({ shown, decoded: +dts > EARLIEST_TICK ? tick * +dts : NaN, isKey })) return isSound;
+        if (!take({ shown, decoded: +dts > EARLIEST_TICK ? tick * +dts : NaN, isKey, bytes: +size })) return isSound;
       }
     }
     return !(await ffmpeg.outcome()).failed && isSound;

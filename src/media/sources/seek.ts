@@ -3,6 +3,7 @@
 import { type MediaContext, remembered } from '../context.js';
 import { type DecoderInput, openDecoder } from '../ffmpeg/decoder.js';
 import { listPackets, type Packet } from '../ffmpeg/packet-list.js';
+import type { FrameIndex } from '../frame-index.js';
 import { hasReached, type Position } from '../selection.js';
 import type { RawFrame } from './raw-source.js';
 
@@ -14,7 +15,7 @@ const CHECKED_FRAMES = 12;
 const MAX_REORDERING = 32;
 /** ffmpeg closes a longer gap in a transport stream, and then its times are not the stated ones. */
 const MAX_GAP_SECONDS = 10;
-const SAME_SECONDS = 0.000_002;
+export const SAME_SECONDS = 0.000_002;
 /** Those with an index, or with times that can be searched. */
 const CONTAINERS = /mp4|matroska|avi|mpegts|flv|mxf|nut|^dv$/;
 /** Those without packets that show nothing, as VP8 has. */
@@ -35,35 +36,45 @@ async function firstTimes(
   input: DecoderInput,
   count: number,
   context: MediaContext,
-): Promise<{ times: number[]; mayJump: boolean } | undefined> {
+): Promise<{ times: number[]; codec: string; mayJump: boolean } | undefined> {
   const decoder = await openDecoder({ args: input.args, keepsTimes: true, frameLimit: count }, context);
   try {
     const { container, stream } = decoder.log;
     if (!CONTAINERS.test(container) || !CODECS.test(stream?.codec ?? '')) return undefined;
     const times: number[] = [];
     for (let step; !(step = await decoder.frames.next()).done;) times.push(step.value.time ?? NaN);
-    return { times, mayJump: container === 'mpegts' };
+    return { times, codec: stream!.codec, mayJump: container === 'mpegts' };
   } finally {
     await decoder.close();
   }
 }
 
-async function plan(input: DecoderInput, start: Position, context: MediaContext): Promise<Landing | undefined> {
+/** Lists all frames, or those to a little beyond `until`. Undefined where packets cannot be trusted to be frames. */
+export async function indexFrames(
+  input: DecoderInput,
+  context: MediaContext,
+  until?: Position,
+): Promise<FrameIndex | undefined> {
   const head = await firstTimes(input, CHECKED_FRAMES, context);
   if (!head) return undefined;
   const [origin] = head.times;
   const shown: number[] = [];
-  const keys: Packet[] = [];
-  let [previous, beyond, beforeKey, isSteady] = [NaN, 0, 0, true];
+  const bytes: number[] = [];
+  const keyPackets = new Set<number>();
+  let [previous, beyond, beforeKey, hasKey, isSteady] = [NaN, 0, 0, false, true];
   const take = (packet: Packet): boolean => {
     const gap = packet.decoded - previous;
     if (gap < 0 || (head.mayJump && gap > MAX_GAP_SECONDS)) return (isSteady = false);
     previous = packet.decoded;
-    if (packet.isKey) keys.push(packet);
-    if (keys.length === 0) beforeKey++;
+    hasKey ||= packet.isKey;
+    if (!hasKey) beforeKey++;
     // What comes before the first frame was cut off by an edit, or cannot be decoded.
-    if (packet.shown > origin - SAME_SECONDS) shown.push(packet.shown);
-    return !hasReached(start, shown.length - 1, packet.shown - origin) || ++beyond <= MAX_REORDERING;
+    if (packet.shown > origin - SAME_SECONDS) {
+      if (packet.isKey) keyPackets.add(shown.length);
+      shown.push(packet.shown);
+      bytes.push(packet.bytes);
+    }
+    return !until || !hasReached(until, shown.length - 1, packet.shown - origin) || ++beyond <= MAX_REORDERING;
   };
   if (!(await listPackets(input.args, take, context)) || !isSteady) return undefined;
 
@@ -71,18 +82,35 @@ async function plan(input: DecoderInput, start: Position, context: MediaContext)
   const decoded =
     beforeKey > 0 ? (await firstTimes(input, beforeKey + MAX_REORDERING + CHECKED_FRAMES, context))!.times : head.times;
   const [unchecked, checked] = [decoded.slice(0, -CHECKED_FRAMES), decoded.slice(-CHECKED_FRAMES)];
-  const listed = Float64Array.from(shown.filter((time) => time > checked[0] - SAME_SECONDS)).sort();
-  const times = Float64Array.from([...unchecked, ...listed]);
-  const found = times.findIndex((time, index) => hasReached(start, index, time - origin));
-  const skipped = found < 0 ? times.length - 1 : found;
-  const matches = checked.every((time, index) => Math.abs(time - listed[index]) < SAME_SECONDS);
+  const listed = Uint32Array.from(shown.keys())
+    .filter((packet) => shown[packet] > checked[0] - SAME_SECONDS)
+    .sort((a, b) => shown[a] - shown[b]);
+  const times = new Float64Array(unchecked.length + listed.length);
+  const sizes = new Uint32Array(times.length);
+  const keys: number[] = [];
+  times.set(unchecked);
+  for (const [at, packet] of listed.entries()) {
+    const place = unchecked.length + at;
+    [times[place], sizes[place]] = [shown[packet], bytes[packet]];
+    if (keyPackets.has(packet)) keys.push(place);
+  }
+  const matches = checked.every((time, at) => Math.abs(time - shown[listed[at]]) < SAME_SECONDS);
   const repeats = times.some((time, index) => time - times[index - 1] < SAME_SECONDS);
+  return matches && !repeats ? { codec: head.codec, times, sizes, keys } : undefined;
+}
+
+async function plan(input: DecoderInput, start: Position, context: MediaContext): Promise<Landing | undefined> {
+  const index = await indexFrames(input, context, start);
+  if (!index) return undefined;
+  const { times, keys } = index;
+  const found = times.findIndex((time, place) => hasReached(start, place, time - times[0]));
+  const skipped = found < 0 ? times.length - 1 : found;
   const stated = times[skipped];
   // A demuxer may land after the place that it is asked for, and an open group refers to the one before it.
-  const key = keys.filter((packet) => packet.shown <= stated).at(-2);
-  if (!matches || repeats || !key || skipped < CHECKED_FRAMES) return undefined;
-  const seek = { keyFrame: Math.max(0, key.shown), from: (times[skipped - 1] + stated) / 2, skipped };
-  return { seek, stated, time: stated - origin };
+  const key = keys.filter((place) => place <= skipped).at(-2);
+  if (key === undefined || skipped < CHECKED_FRAMES) return undefined;
+  const seek = { keyFrame: Math.max(0, times[key]), from: (times[skipped - 1] + stated) / 2, skipped };
+  return { seek, stated, time: stated - times[0] };
 }
 
 /** Where a decoder can start in order to give the frame at `start` first, or the last frame if there is no such. */

@@ -11,6 +11,7 @@ import {
   statedFrames,
 } from '../ffmpeg/decoder.js';
 import { DEFAULT_FPS, type Selection, usableSpacing } from '../selection.js';
+import { frameCount, openExcerpt } from './excerpt.js';
 import type { RawFrame, RawSource } from './raw-source.js';
 import { findLanding, type Landing, landsOn } from './seek.js';
 
@@ -90,7 +91,10 @@ async function decodeSelection(
 
 /** Anything that ffmpeg decodes. */
 export async function openVideo(input: DecoderInput, selection: Selection, context: MediaContext): Promise<RawSource> {
-  const { decoder, landing } = await decodeSelection(input, selection, context);
+  const { excerpt } = selection;
+  const { decoder, landing } = excerpt
+    ? { decoder: await openExcerpt(input, excerpt, context) }
+    : await decodeSelection(input, selection, context);
   const { log, stream } = decoder;
   if (TEXT_CODECS.includes(log.stream?.codec ?? '')) {
     await decoder.close();
@@ -102,16 +106,18 @@ export async function openVideo(input: DecoderInput, selection: Selection, conte
     return { ...decoder, pixelAspect, fps: selection.fps ?? fps, frames: withoutTimes(decoder.frames) };
   }
   const count = statedFrames(decoder);
-  const frames = withSoundTimes(decoder.frames, fps, landing?.time ?? 0);
-  const [first, step] = [landing?.seek.skipped ?? 0, usableSpacing(selection) ? (selection.step ?? 1) : 1];
-  return {
+  const facts = {
     ...decoder,
     pixelAspect,
-    fps,
-    count,
     recorded: log.recorded,
     notice: codingNotice(decoder),
     isLong: !isShortVideo((count ?? 0) * rawBytes(decoder.format)),
-    frames: first > 0 || step > 1 ? renumbered(frames, first, step) : frames,
   };
+  if (excerpt) {
+    const given = frameCount(excerpt);
+    return { ...facts, count: given, fps: fps * (given / frameCount({ ...excerpt, keysOnly: false })) };
+  }
+  const frames = withSoundTimes(decoder.frames, fps, landing?.time ?? 0);
+  const [first, step] = [landing?.seek.skipped ?? 0, usableSpacing(selection) ? (selection.step ?? 1) : 1];
+  return { ...facts, fps, count, frames: first > 0 || step > 1 ? renumbered(frames, first, step) : frames };
 }
