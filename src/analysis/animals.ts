@@ -40,11 +40,13 @@ export function typicalOf(animals: Subject[]): Subject | undefined {
   return proven.sort((a, b) => weigh(a) - weigh(b))[proven.length >> 1];
 }
 
-/** What is like the other animals needs no score of its own. What reaches in from outside and is larger is a hand. */
+/** What is like the other animals needs no score of its own. What is much larger is a hand, unless they are specks. */
 function couldBeAnimal(subject: Subject, typical?: Subject): boolean {
   if (!typical) return subject.merit.score > 0;
   const share = bulkOf(subject) / bulkOf(typical);
-  if (share * TUNING.minor > 1) return subject.merit.score > 0 && subject.hasBeenInside;
+  const isLarger = TUNING.minor * Math.max(subject.area, subject.merit.mean.area) > typical.area;
+  if (isLarger) return subject.merit.score > 0 && subject.hasBeenInside && share * TUNING.minor ** 2 > 1;
+  if (share * TUNING.minor > 1 && !subject.hasBeenInside) return false;
   return share >= TUNING.minor && (subject.merit.score > 0 || subject.isKnown);
 }
 

@@ -9,6 +9,20 @@ const MOST_CELLS = 96;
 const STRIDE = MOST_CELLS + 2;
 const depths = new Uint8Array(STRIDE * STRIDE);
 
+/** Adds the cells of short gaps in each column, since a mask may miss the plain middle of a body. */
+function closeGaps(cells: number[]): void {
+  const widest = STRIDE * Math.sqrt(cells.length);
+  const above = new Float64Array(STRIDE).fill(-Infinity);
+  const count = cells.length;
+  for (let index = 0; index < count; index++) {
+    const at = cells[index];
+    const last = above[at % STRIDE];
+    if (at - last <= widest) for (let gap = last + STRIDE; gap < at; gap += STRIDE) cells.push(gap);
+    above[at % STRIDE] = at;
+  }
+  if (cells.length > count) cells.sort((a, b) => a - b);
+}
+
 /**
  * Visits the cells of a part. `weight` is above 0 where it is at least half as thick as at its thickest, and `rim` is
  * how far that core is from the outline.
@@ -16,6 +30,7 @@ const depths = new Uint8Array(STRIDE * STRIDE);
 function visitCells(
   pixels: FramePixels,
   part: Part,
+  closesGaps: boolean,
   visit: (x: number, y: number, weight: number, rim: number) => void,
 ): void {
   const [across, down] = [widthOf(part), heightOf(part)].map((side) => Math.max(1, side / MOST_CELLS));
@@ -23,6 +38,7 @@ function visitCells(
   const mark = (x: number, y: number): number =>
     cells.push(STRIDE * Math.floor((y + 0.5 - part.top) / down + 1) + Math.floor((x + 0.5 - part.left) / across + 1));
   pixels.sample(part, mark, MOST_CELLS);
+  if (closesGaps) closeGaps(cells);
   // The distance to the outline, in two passes.
   let deepest = 0;
   for (const at of cells) depths[at] = 1 + Math.min(depths[at - 1], depths[at - STRIDE]);
@@ -41,7 +57,7 @@ function visitCells(
 /** The body's centroid, and whether the picture's edge cuts it. */
 export function bodyOf(pixels: FramePixels, part: Part): Point & { isCropped: boolean } {
   let [across, down, total, isCropped] = [0, 0, 0, false];
-  visitCells(pixels, part, (x, y, weight, rim) => {
+  visitCells(pixels, part, true, (x, y, weight, rim) => {
     if (weight === 0) return;
     across += weight * x;
     down += weight * y;
@@ -56,7 +72,7 @@ export function halvesOf(pixels: FramePixels, part: Part): Part[] {
   const { angle } = ellipseOf(part);
   const cells: (Point & { along: number; weight: number })[] = [];
   let narrowest = 0;
-  visitCells(pixels, part, (x, y, weight, rim) => {
+  visitCells(pixels, part, false, (x, y, weight, rim) => {
     cells.push({ x, y, weight, along: x * Math.cos(angle) + y * Math.sin(angle) });
     narrowest = rim / 2;
   });

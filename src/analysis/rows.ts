@@ -31,7 +31,7 @@ export function rowOf({ stamp, input }: SeparatedFrame, { number, sighting }: Nu
 
 /** A blinking lamp and a clock's digit move too, but are small and go nowhere. */
 export function couldMakeEvent({ merit }: Subject, { movingSince }: Sighting): boolean {
-  return movingSince !== undefined && (merit.travel >= 1 || merit.mean.thickness >= TUNING.bulky);
+  return movingSince !== undefined && (merit.hasLeft || merit.mean.thickness >= TUNING.bulky);
 }
 
 export function moverOf({ number, subject, sighting }: Numbered): Mover[] {

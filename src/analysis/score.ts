@@ -1,13 +1,13 @@
 // The one score that decides what is an object: the log-odds of a track being something real.
 import { clamp } from '../clamp.js';
-import { type Box, heightOf, projectBox, shiftOf, widthOf } from '../frames/geometry.js';
+import { type Box, boxArea, heightOf, projectBox, shiftOf, widthOf } from '../frames/geometry.js';
 import type { Pose } from '../frames/pose.js';
 import type { Part } from './parts.js';
 import type { FramePixels } from './pixels.js';
 import { TUNING } from './tuning.js';
 
 /** One for each of `Merit.features`, fitted by scripts/fit-track-score.js. */
-export const WEIGHTS = [-6.8, 1, 0.8, 1, 1.01, 0.64, -1.3, -2.52, 2.4, -0.3];
+export const WEIGHTS = [-6.8, 1, 0.8, 1, 1.01, 0.64, -1.3, -2.52, 6, -0.3];
 
 /** Beyond this, in nats, a longer life says nothing new. */
 const MOST_CONTINUITY = 150;
@@ -49,6 +49,8 @@ export class Merit {
   score = -Infinity;
   /** The farthest that it has been from where it appeared. From 1 it has travelled. */
   travel = 0;
+  /** It has travelled clear of that place, or in from the edge, which a web that sways has not. */
+  hasLeft = false;
   frames = 0;
   /** Means over its frames. `thickness` is its area over its longer side, as a share of the picture's mean side. */
   readonly mean = { evidence: 0, contrast: 0, brighter: 0, area: 0, thickness: 0, cropped: 0 };
@@ -106,12 +108,19 @@ export class Merit {
 
   /** The merit of a part that leaves this object. */
   copyFor(part: Box): Merit {
-    return Object.assign(new Merit(part, this.company), this, { origin: part, travel: 0, mean: { ...this.mean } });
+    return Object.assign(new Merit(part, this.company), this, {
+      origin: part,
+      travel: 0,
+      hasLeft: false,
+      mean: { ...this.mean },
+    });
   }
 
   private measureTravel(part: Part, pixels: FramePixels): void {
-    const [across, down] = shiftOf(beyondEdge(this.origin, part, pixels), part);
+    const wasSliver = boxArea(this.origin) < TUNING.minor * boxArea(part);
+    const [across, down] = shiftOf(wasSliver ? beyondEdge(this.origin, part, pixels) : this.origin, part);
     const own = Math.max(across / Math.max(1, widthOf(part)), down / Math.max(1, heightOf(part))) / TUNING.travel;
     this.travel = Math.max(this.travel, Math.min(own, Math.hypot(across, down) / (TUNING.firstStep * pixels.side)));
+    this.hasLeft ||= this.travel >= 1 && (own * TUNING.travel >= 1 || (wasSliver && pixels.touchesEdge(this.origin)));
   }
 }

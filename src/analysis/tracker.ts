@@ -140,9 +140,12 @@ export class Tracker {
   private dropFragments(tracks: Track[]): Track[] {
     if (tracks.length < 2) return tracks;
     const largest = tracks.reduce((a, b) => (b.area > a.area ? b : a));
+    // Something smaller on the only animal is its tail, its cable or its dropping.
+    const isAlone = largest.subject.isAnimal && tracks.filter(({ subject }) => subject.isAnimal).length === 1;
     const isFragment = ({ framesCovered, framesAlone, area, isSettled, subject }: Track): boolean =>
       !subject.isAnimal &&
-      (framesCovered > Math.min(this.pace.memory, framesAlone) ||
+      (isAlone ||
+        framesCovered > Math.min(this.pace.memory, framesAlone) ||
         (area < TUNING.minor * largest.area && !(subject.merit.travel >= 1 && isSettled)));
     const kept = tracks.every(isFragment) ? [largest] : tracks.filter((track) => !isFragment(track));
     if (kept.length < tracks.length)

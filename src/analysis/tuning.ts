@@ -24,7 +24,7 @@ export const TUNING = {
   /** With less than this share of something, a blob is a limb of it, a dropping beside it, or none of it. */
   minor: 0.3,
   /** With less than this share of its usual area, an object is going behind something. */
-  whole: 0.8,
+  whole: 0.85,
 
   // Placing objects that touch. Weights are against 1 for a template on its own colours, which no other has.
   /** For foreground that no other object explains. Half as much counts against background, since a post may be in front. */
@@ -38,7 +38,7 @@ export const TUNING = {
 
   /** The scores from which a track is listed, and makes an event. A false one costs more than a speck in the mask. */
   listed: 1,
-  sure: 3,
+  sure: 3.4,
   /** An object has travelled once it has moved by this share of its own extent, and by `firstStep`. */
   travel: 0.5,
   /** One that is as thick as this share of the picture's mean side makes an event without. A clock's digits are not. */
