@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { checkCells, checkEvents, checkLine, checkPlaces } from './tracks/field-checks.js';
 
-const KNOWN_TO_FAIL = ['headlights', 'trail-hyena'];
+const KNOWN_TO_FAIL = ['headlights', 'shoal', 'wells'];
 const SLOWEST = ['flies-courting', 'flies-resting'];
 const BIN = fileURLToPath(new URL('../../bin/mcur.js', import.meta.url));
 

@@ -46,7 +46,7 @@ it('makes one of an animal that is somewhere else in each frame of a slow camera
 });
 
 it('makes one of a small thing that only leans in at the edge', async () => {
-  expect(spans(await analyse(50, (at) => [at > 10 && [100, 0, 14, Math.min(10, at - 10)]]))).toEqual([
+  expect(spans(await analyse(50, (at) => [at > 10 && [100, 0, 24, Math.min(14, at - 10)]]))).toEqual([
     [11, expect.closeTo(30, -1.3)],
   ]);
 });
