@@ -6,7 +6,7 @@ import type { Part } from './parts.js';
 import type { FramePixels } from './pixels.js';
 import { TUNING } from './tuning.js';
 
-/** One for each of `Merit.features`, fitted by scripts/fit-track-score.js. */
+/** One for each of `Merit.features`, from a logistic fit, with the constant and the weight of smallness then set by hand. */
 export const WEIGHTS = [-6.8, 1, 0.8, 1, 1.01, 0.64, -1.3, -2.52, 6, -0.3];
 
 /** Beyond this, in nats, a longer life says nothing new. */
@@ -98,7 +98,9 @@ export class Merit {
     }
     // Raindrops that line up by chance have not travelled.
     if (this.continuity >= TUNING.costliest) this.measureTravel(part, pixels);
-    this.score = this.features.reduce((sum, value, index) => sum + WEIGHTS[index] * value, 0);
+    const fitted = this.features.reduce((sum, value, index) => sum + WEIGHTS[index] * value, 0);
+    // What the classifier is sure of is foreground however it moves, though that alone makes no object.
+    this.score = Math.max(fitted, Math.min(mean.evidence - TUNING.plain, TUNING.listed / 2));
     return this;
   }
 

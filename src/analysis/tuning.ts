@@ -36,6 +36,8 @@ export const TUNING = {
   /** The same for animals, which are seen from one distance and keep their size. */
   animalExchange: 0.6,
 
+  /** Nats of evidence from which a difference is plain: odds of 150 to 1 in its average pixel. */
+  plain: 5,
   /** The scores from which a track is listed, and makes an event. A false one costs more than a speck in the mask. */
   listed: 1,
   sure: 3.4,

@@ -7,7 +7,7 @@ import {
   sumOverRegions,
   UNPAINTED,
 } from '../../../dist/solver/regions.js';
-import { at, bytes, expectNear, heap, image, integers, kernels, noise, square, sum, uniform } from './kernel-bench.js';
+import { at, bytes, expectNear, heap, image, noise, square, sum, uniform } from './kernel-bench.js';
 
 const HEIGHT = 11;
 
