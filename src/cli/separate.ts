@@ -19,7 +19,7 @@ More outputs for --emit:
   summary      summary.csv: each track's distance, speed and time in each --zone
   crossings    crossings.csv: each crossing of a --line, with its direction
   dlc          dlc.csv: the tracks in DeepLabCut's layout
-  low-rank     low-rank.npy, or .mat: the background L as float32, in the input's units
+  low-rank     low-rank.npy, or .mat: the background L as float32
   sparse       sparse.npy, or .mat: the rest S, so that L + S is the input
   plates       plates/0.png, ...: the empty scene of each view
   panorama     panorama.png: all that a moving camera saw of the empty scene

@@ -6,7 +6,6 @@ import { expect, test } from 'vitest';
 import { BIN, FFMPEG, jsonLines, range, ROOT, scratch, startProgram, until, Y4M_HEADER } from '../cli/harness.js';
 import { command, FRAMES, startCommand, VISITS, writeVisits, y4mFrame } from '../outputs/visits.js';
 
-const PYTHON = process.env.PYTHON ?? '/usr/bin/python3';
 const PAGE = readFileSync(join(ROOT, 'docs/recipes.md'), 'utf8');
 
 test.each([
@@ -30,10 +29,19 @@ test.each([
 test("the recipe for an animal's distance gives the length of its walk", async () => {
   const cwd = scratch();
   writeVisits(join(cwd, 'arena.mp4'), '-an -c:v libx264 -crf 10', 0, 131);
-  expect((await command(cwd, /^mcur (separate arena.mp4 .*)/m.exec(PAGE)[1])).status).toBe(0);
-  const printed = execFileSync(PYTHON, ['-c', /```python\n(.*?)```/s.exec(PAGE)[1]], { cwd, encoding: 'utf8' });
-  // A pixel a frame, between the first and the last of every fifth of 40 frames.
-  expect(printed).toBe('35 pixels in 1.6 s\n');
+  expect((await command(cwd, /^mcur (events arena.mp4 .*)/m.exec(PAGE)[1])).status).toBe(0);
+  // The recipe's zone lies beyond this small picture.
+  expect((await command(cwd, /^mcur (measure arena .*) --zone/m.exec(PAGE)[1])).status).toBe(0);
+  const [names, values] = readFileSync(join(cwd, 'arena/summary.csv'), 'utf8')
+    .split('\n')
+    .map((row) => row.split(','));
+  const column = (name) => values[names.indexOf(name)];
+  // 39 steps of a pixel of 0.9 mm, at 25 frames a second.
+  expect([Number(column('distance')), Number(column('seconds_seen')), column('unit')]).toEqual([
+    expect.closeTo(35.1, 0),
+    expect.closeTo(1.56, 1),
+    'mm',
+  ]);
 });
 
 test('the recipe for a camera gives an event while the camera is still running', async () => {
