@@ -10,13 +10,13 @@ export interface Blob extends Box {
   evidence: number;
 }
 
-export interface Blobs<Kind extends Blob = Blob> {
-  blobs: Kind[];
+export interface Blobs {
+  blobs: Blob[];
   /** Four numbers for each run, from the top down: its row, its first column, the column after its last, its blob. */
   runs: Int32Array;
 }
 
-export const NO_BLOBS: Blobs<never> = { blobs: [], runs: new Int32Array() };
+export const NO_BLOBS: Blobs = { blobs: [], runs: new Int32Array() };
 
 /** Makes `mask`, whose rows have `width` pixels, show the blobs that are objects and nothing else. */
 export function paintBlobs({ runs }: Blobs, isObject: boolean[], mask: Uint8Array, width: number): void {
